@@ -1,0 +1,175 @@
+"""From a SymPy formula in one variable to a `Function`, resolving every case distinction.
+
+>>> from .writing import function_expr
+>>> from ..notation.symbols import t
+>>> function_expr(to_function(sp.Min(t, 1 - t), t).derivative(), t)
+Piecewise((1, t < 1/2), (-1, True))
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+from sympy.core.relational import Relational
+
+from .. import limits
+from ..errors import InputError, UndecidedError
+from ..exact.convert import to_number
+from ..exact.intervals import Range, RangeCompiler
+from ..exact.roots import exact_value
+from ..exact.scalar import ONE, ZERO, Number, symbols_of, to_expr
+from ..exact.signs import by_value, compare, number_ball, sign
+from ..precision import working_bits
+from .atoms import Terms, X, combine, constant_terms, polynomial_terms, terms_expr
+from .function import Function, Piece, aligned, combination
+from .smooth import rational_polynomial, smooth_terms
+from .values import limit
+from .zeros import zeros_inside
+
+SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
+
+
+def to_function(expr: sp.Expr, variable: sp.Symbol) -> Function:
+    if (poly := rational_polynomial(expr, variable)) is not None:
+        return Function.smooth(polynomial_terms(poly))
+    if variable == X:
+        return convert(expr, ZERO, ONE)
+    # Rebuilding a long Piecewise around a new symbol is far slower than reading it.
+    if isinstance(expr, sp.Piecewise):
+        return _piecewise(expr, ZERO, ONE, variable)
+    return convert(expr.xreplace({variable: X}), ZERO, ONE)
+
+
+def reflected(function: Function) -> Function:
+    """f(1 − t)."""
+    parts = [convert(terms_expr(p.terms).xreplace({X: 1 - X}), 1 - p.high, 1 - p.low) for p in function.pieces]
+    return Function.of(piece for part in reversed(parts) for piece in part.pieces)
+
+
+def convert(expr: sp.Expr, low: Number, high: Number) -> Function:
+    """`expr`, in X, as a function on (low, high)."""
+    if (poly := rational_polynomial(expr)) is not None:
+        return Function.smooth(polynomial_terms(poly), low, high)
+    if X not in expr.free_symbols:
+        return Function.smooth(constant_terms(to_number(expr)), low, high)
+    if isinstance(expr, sp.Piecewise):
+        return _piecewise(expr, low, high, X)
+    if isinstance(expr, sp.Mod | sp.frac):
+        x, period = (*expr.args, sp.S.One)[:2]
+        return convert(x - period * sp.floor(x / period), low, high)
+    if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Min | sp.Max) or isinstance(expr, sp.hyper):
+        return Function.smooth(smooth_terms(expr, Piece(low, high, {}).inside), low, high)
+    parts = [convert(argument, low, high) for argument in expr.args]
+    if expr.is_Add:
+        return combination([ONE] * len(parts), parts)
+    if expr.is_Mul:
+        return reduce(Function.__mul__, parts)
+    if isinstance(expr, sp.Min | sp.Max):
+        return reduce(lambda f, g: _extreme(f, g, 1 if isinstance(expr, sp.Max) else -1), parts)
+    if isinstance(expr, sp.floor | sp.ceiling):
+        side = ONE if isinstance(expr, sp.floor) else -ONE
+        return Function.of(p for piece in parts[0].scaled(side).pieces for p in _floor(piece)).scaled(side)
+    if isinstance(expr, sp.Abs | sp.sign | sp.Heaviside):
+        return Function.of(piece._replace(terms=_switched(expr, piece, s)) for piece, s in signed_pieces(parts[0]))
+    return Function.of(piece for cell in aligned(parts) for piece in _applied(expr, *cell))
+
+
+def _switched(expr: sp.Expr, piece: Piece, side: int) -> Terms:
+    if isinstance(expr, sp.Abs):
+        return combine([(fmpq(side), piece.terms)])
+    return constant_terms(to_number(expr.func(sp.Integer(side), *expr.args[1:])))
+
+
+def _applied(expr: sp.Expr, low: Number, high: Number, arguments: list[Terms]) -> Iterator[Piece]:
+    """A smooth function of smooth arguments, cut wherever a root or logarithm may be singular."""
+    cuts: list[Any] = []
+    if isinstance(expr, sp.log) or (expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0)):
+        try:
+            cuts = zeros_inside(arguments[0], low, high)
+        except (InputError, UndecidedError):
+            cuts = []  # `validity` examines what is left
+    own = [terms_expr(terms) if a.has(*SWITCHES) else a for a, terms in zip(expr.args, arguments)]
+    for start, end in pairwise([low, *cuts, high]):
+        yield Piece(start, end, smooth_terms(expr.func(*own), Piece(start, end, {}).inside))
+
+
+def signed_pieces(function: Function) -> Iterator[tuple[Piece, int]]:
+    """Pieces on which the function keeps one sign, with that sign."""
+    for low, high, terms in function.pieces:
+        for start, end in pairwise([low, *zeros_inside(terms, low, high), high]):
+            piece = Piece(start, end, terms)
+            value = limit(terms, piece.inside, 1)
+            if not symbols_of([value]):
+                yield piece, sign(value)
+            elif (expr := to_expr(value)).is_positive or expr.is_negative:
+                yield piece, 1 if expr.is_positive else -1
+            else:
+                raise InputError(f"a case depends on the sign of {expr}; give its parameters values first")
+
+
+def _extreme(first: Function, second: Function, wanted: int) -> Function:
+    gain = Function.of(p if side == wanted else p._replace(terms={}) for p, side in signed_pieces(second - first))
+    return first + gain
+
+
+def _floor(piece: Piece) -> Iterator[Piece]:
+    with working_bits(64):
+        values = RangeCompiler([X])(terms_expr(piece.terms))([Range.around(*map(number_ball, piece[:2]))])
+    if not values.is_finite:
+        raise InputError("the argument of floor or ceiling must be bounded on [0, 1]")
+    least, most = int(exact_value(values.low).floor()), int(exact_value(values.high).ceil())
+    limits.PIECES.check(most - least)
+    levels = (combine([(ONE, piece.terms), (fmpq(-k), constant_terms(ONE))]) for k in range(least, most + 1))
+    cuts = sorted((x for level in levels for x in zeros_inside(level, piece.low, piece.high)), key=by_value)
+    for start, end in pairwise([piece.low, *cuts, piece.high]):
+        value = limit(piece.terms, Piece(start, end, {}).inside, 1)
+        yield Piece(start, end, constant_terms(to_number(sp.floor(to_expr(value)))))
+
+
+def _truth(test: sp.Basic, signs: dict[Relational, int]) -> bool:
+    if isinstance(test, Relational):
+        side = signs[test]
+        return {"<": side < 0, "<=": side <= 0, ">": side > 0, ">=": side >= 0, "==": not side}.get(test.rel_op, bool(side))
+    if isinstance(test, sp.And | sp.Or):
+        return (all if isinstance(test, sp.And) else any)(_truth(part, signs) for part in test.args)
+    return bool(test.func(*(_truth(part, signs) for part in test.args)) if test.args else test)
+
+
+def as_relations(test: sp.Basic) -> sp.Basic:
+    return test.replace(lambda e: isinstance(e, sp.Contains), lambda e: e.args[1].as_relational(e.args[0]))
+
+
+def _piecewise(expr: sp.Piecewise, low: Number, high: Number, variable: sp.Symbol) -> Function:
+    limits.PIECES.check(len(expr.args))
+    tests = [as_relations(test) if test.has(sp.Contains) else test for _, test in expr.args]
+    relations = list({relation for test in tests for relation in test.atoms(Relational)})
+    steps = [_sign_function(relation, low, high, variable) for relation in relations]
+    cells = aligned([Function.smooth({}, low, high), *steps])
+    runs: list[list[Any]] = []
+    for start, end, (_, *sides) in cells:
+        signs = {relation: int(sum(side.values())) for relation, side in zip(relations, sides)}
+        chosen = next((k for k, test in enumerate(tests) if _truth(test, signs)), None)
+        if chosen is None:
+            raise InputError(
+                f"the Piecewise has no value (NaN) between {to_expr(start)} and {to_expr(end)}; "
+                "add a last branch with the condition True"
+            )
+        if runs and runs[-1][0] == chosen:
+            runs[-1][2] = end
+        else:
+            runs.append([chosen, start, end])
+    parts = (convert(expr.args[k][0].xreplace({variable: X}), start, end) for k, start, end in runs)
+    return Function.of(piece for part in parts for piece in part.pieces)
+
+
+def _sign_function(relation: Relational, low: Number, high: Number, variable: sp.Symbol) -> Function:
+    if relation.lhs == variable and relation.rhs.is_Rational:
+        cut = to_number(relation.rhs)
+        cuts = [cut] if compare(low, cut) < 0 < compare(high, cut) else []
+        sides = [(Piece(a, b, {}), 1 if compare(a, cut) >= 0 else -1) for a, b in pairwise([low, *cuts, high])]
+    else:
+        sides = list(signed_pieces(convert((relation.lhs - relation.rhs).xreplace({variable: X}), low, high)))
+    return Function.of(piece._replace(terms=constant_terms(fmpq(side))) for piece, side in sides)

@@ -1,0 +1,202 @@
+"""Splitting a formula f(u, v) into a finite sum of products.
+
+>>> split(sp.cos(2 * sp.pi * (u - v))).to_expr(u, v)
+sin(2*pi*u)*sin(2*pi*v) + cos(2*pi*u)*cos(2*pi*v)
+"""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any, TypeAlias
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from .. import limits
+from ..clock import attempt
+from ..errors import NotSeparableError
+from ..exact.convert import to_number
+from ..exact.matrix import Mat
+from ..exact.scalar import ONE, collect, factored_expr, to_expr, total
+from ..exact.signs import rational_inside
+from ..notation.symbols import u, v
+from .function import aligned
+from .piecewise import as_relations, to_function
+from .separable import Separable
+
+#: (factor in u, factor in v) → coefficient
+Products: TypeAlias = dict[tuple[sp.Expr, sp.Expr], Any]
+_UNIT = (sp.S.One, sp.S.One)
+_REWRITE_SECONDS = 2.0
+
+
+def split(expr: sp.Expr) -> Separable:
+    try:
+        products = _products(expr)
+    except NotSeparableError:
+        products = _after_cancelling(expr)
+        if products is None:
+            raise
+    products = products or {_UNIT: 0 * ONE}
+    rows = {f: k for k, f in enumerate(dict.fromkeys(f for f, _ in products))}
+    columns = {g: k for k, g in enumerate(dict.fromkeys(g for _, g in products))}
+    matrix = Mat.sparse(len(rows), len(columns), {(rows[f], columns[g]): c for (f, g), c in products.items()})
+    return Separable([to_function(f, u) for f in rows], matrix, [to_function(g, v) for g in columns])
+
+
+def _sum(parts: Iterable[Products]) -> Products:
+    gathered: dict[tuple[sp.Expr, sp.Expr], list[Any]] = {}
+    for part in parts:
+        for key, c in part.items():
+            gathered.setdefault(key, []).append(c)
+    return {key: value for key, values in gathered.items() if (value := total(values))}
+
+
+def _times(first: Products, second: Products) -> Products:
+    limits.TERMS.check(len(first) * len(second))
+    return _sum({(f * h, g * k): c * d} for (f, g), c in first.items() for (h, k), d in second.items())
+
+
+def _is_polynomial(expr: sp.Expr) -> bool:
+    if expr.is_Atom:
+        return True
+    if expr.is_Add or expr.is_Mul:
+        return all(map(_is_polynomial, expr.args))
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        return _is_polynomial(expr.base)
+    return not expr.has(u, v)
+
+
+def _polynomial_products(expr: sp.Expr) -> Products:
+    """Multiplied out by FLINT."""
+    products = {}
+    for monomial, c in collect(to_number(expr), lambda g: g.expr in (u, v)).items():
+        powers = {generator.expr: n for generator, n in monomial}
+        products[u ** powers.get(u, 0), v ** powers.get(v, 0)] = c
+    return products
+
+
+def _products(expr: sp.Expr) -> Products:
+    if _is_polynomial(expr):
+        return _polynomial_products(expr)
+    if expr.is_Add:
+        return _sum(map(_products, expr.args))
+    if expr.is_Mul:
+        return reduce(_times, map(_products, expr.args))
+    if not {u, v} <= expr.free_symbols:
+        return {(expr, sp.S.One) if u in expr.free_symbols else (sp.S.One, expr): ONE}
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        return reduce(_times, [_products(expr.base)] * int(expr.exp))
+    if isinstance(expr, sp.Piecewise):
+        return _cases(expr)
+    rewritten = _rewritten(expr)
+    if rewritten is None:
+        shown = str(expr) if len(str(expr)) < 120 else str(expr)[:120] + "…"
+        raise NotSeparableError(
+            f"the formula is not a finite sum of products f(u)*g(v), because of {shown}; "
+            "use mc.project or mc.approximate to get a matrix copula close to it"
+        )
+    return _products(rewritten)
+
+
+def _parts_of_sum(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """(a(u), b(v)) with expr = a + b."""
+    products = _products(expr)
+    if any(f != 1 and g != 1 for f, g in products):
+        return None
+    in_v = sp.Add(*(to_expr(c) * g for (_, g), c in products.items() if g != 1))
+    return sp.Add(*(to_expr(c) * f for (f, g), c in products.items() if g == 1)), in_v
+
+
+def _parts_of_product(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """(a(u), b(v)) with expr = a·b, and b positive at some inner point."""
+    for form in (expr, attempt(_REWRITE_SECONDS, lambda: sp.factor(expr)) or expr):
+        in_v, in_u = form.as_independent(u, as_Add=False)
+        constant, in_v = in_v.as_independent(v, as_Add=False)
+        if v not in in_u.free_symbols:
+            side = -1 if in_v.subs(v, sp.Rational(37, 100)).is_negative else 1
+            return side * constant * in_u, side * in_v
+    return None
+
+
+def _rewritten(expr: sp.Expr) -> sp.Expr | None:
+    """An addition or multiplication rule that moves u and v apart, if one applies."""
+    if isinstance(expr, sp.sinh | sp.cosh):
+        return expr.rewrite(sp.exp)
+    base, exponent = expr.as_base_exp()
+    if isinstance(expr, sp.sin | sp.cos) and (parts := _parts_of_sum(expr.args[0])):
+        a, b = sp.Dummy(), sp.Dummy()
+        return sp.expand_trig(expr.func(a + b)).xreplace(dict(zip((a, b), parts)))
+    if not base.has(u, v):
+        parts = _parts_of_sum(exponent)
+        return parts and sp.Mul(*(base**part for part in parts), evaluate=False)
+    is_power = exponent != 1 and not exponent.has(u, v)
+    if not (is_power or isinstance(expr, sp.log | sp.Abs | sp.sign | sp.Heaviside)):
+        return None
+    parts = _parts_of_product(base if is_power else expr.args[0])
+    if parts is None:
+        return None
+    if isinstance(expr, sp.Heaviside):
+        return (1 + sp.sign(parts[0]) * sp.sign(parts[1])) / 2
+    if isinstance(expr, sp.log):
+        return sp.log(parts[0]) + sp.log(parts[1])
+    return sp.Mul(*(part**exponent if is_power else expr.func(part) for part in parts), evaluate=False)
+
+
+def _indicator(test: sp.Basic) -> sp.Expr:
+    if not {u, v} <= test.free_symbols:
+        return sp.Piecewise((1, test), (0, True))
+    if isinstance(test, sp.Eq | sp.Ne):  # a curve has no area
+        return sp.Integer(isinstance(test, sp.Ne))
+    if isinstance(test, Relational):
+        return sp.Heaviside(test.gts - test.lts)
+    if isinstance(test, sp.And):
+        return sp.Mul(*map(_indicator, test.args))
+    if isinstance(test, sp.Or):
+        return 1 - sp.Mul(*(1 - _indicator(part) for part in test.args))
+    return _indicator(test.to_nnf())
+
+
+def _cases(expr: sp.Piecewise) -> Products:
+    """Σ branch × indicator, on the grid of rectangles that the conditions cut out."""
+    regions = [split(_indicator(as_relations(test))) for _, test in expr.args]
+    strips = [_strips(axis, variable, regions) for axis, variable in enumerate((u, v))]
+    branches: dict[int, Products] = {}
+    parts = []
+    for x, in_u in strips[0]:
+        for y, in_v in strips[1]:
+            chosen = next((k for k, region in enumerate(regions) if region.at(x, y)), None)
+            if chosen is None:
+                raise NotSeparableError(
+                    f"the Piecewise has no value (NaN) at u = {x}, v = {y}; add a last branch with the condition True"
+                )
+            if chosen not in branches:
+                branches[chosen] = _products(expr.args[chosen][0])
+            parts += [{(_only(f, in_u), _only(g, in_v)): c} for (f, g), c in branches[chosen].items()]
+    return _sum(parts)
+
+
+def _only(value: sp.Expr, test: sp.Basic) -> sp.Expr:
+    return sp.Piecewise((value, test), (0, True), evaluate=False)
+
+
+def _strips(axis: int, variable: sp.Symbol, regions: list[Separable]) -> list[tuple[Any, sp.Basic]]:
+    """(an inner point, the condition) for each strip between the regions' break points."""
+    cells = aligned([f for region in regions for f in (region.left, region.right)[axis]])
+    return [
+        (rational_inside(low, high), sp.And(variable > to_expr(low), variable < to_expr(high)))
+        for low, high, _ in cells
+    ]
+
+
+def _after_cancelling(expr: sp.Expr) -> Products | None:
+    """Quotients that divide exactly, such as Fejér's kernel sin²(qπx)/sin²(πx) at x = u − v."""
+
+    def cancelled() -> Products:
+        waves = [w for w in expr.atoms(sp.sin, sp.cos) if {u, v} <= w.free_symbols]
+        unit = reduce(sp.gcd, [sp.expand(w.args[0]) for w in waves], sp.S.Zero)
+        angle, sine, cosine = sp.Dummy(), sp.Dummy(), sp.Dummy()
+        expanded = {w: sp.expand_trig(w.func(sp.cancel(w.args[0] / unit) * angle)) for w in waves}
+        rational = expr.xreplace(expanded).xreplace({sp.sin(angle): sine, sp.cos(angle): cosine})
+        return _products(factored_expr(to_number(rational)).xreplace({sine: sp.sin(unit), cosine: sp.cos(unit)}))
+
+    return attempt(_REWRITE_SECONDS, cancelled)

@@ -1,0 +1,122 @@
+"""Where a sum of atoms vanishes inside an interval: exactly, and with none missed."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from ..clock import attempt
+from ..errors import InputError, UndecidedError
+from ..exact.convert import generator_for, to_number
+from ..exact.elimination import is_algebraic, norm, of_root, univariate
+from ..exact.intervals import Range, RangeCompiler
+from ..exact.matrix import Mat
+from ..exact.roots import real_roots
+from ..exact.scalar import Number, Scalar, common_ring, of_generator, symbols_of, to_expr, total
+from ..exact.signs import by_value, compare, is_zero, number_ball, rational_bounds
+from ..precision import working_bits
+from .atoms import Terms, X, terms_expr
+from .charts import charts_for
+
+_SOLVE_SECONDS = 3.0
+_MOST_BOXES = 4000
+_UNKNOWN = generator_for(sp.Dummy("x", real=True))
+
+
+def polynomial_zeros(coefficients: Sequence[Any], low: Number, high: Number) -> list[Any] | None:
+    """The real zeros in [low, high] of Σ cₖxᵏ; `None` if the coefficients are beyond exact methods."""
+    coefficients = list(coefficients)
+    while coefficients and is_zero(coefficients[-1]):
+        coefficients.pop()
+    coefficients = [c / coefficients[-1] for c in coefficients]
+    if len(coefficients) <= 2:
+        found = [-c for c in coefficients[:-1]]
+    elif all(map(is_algebraic, coefficients)):
+        poly = total(c * of_generator(_UNKNOWN) ** k for k, c in enumerate(coefficients))
+        ring = common_ring([poly])
+        conjugates = univariate(norm(ring, poly.num), _UNKNOWN.name)
+        found = [of_root(r) for r in real_roots([conjugates], rational_bounds(low)[0], rational_bounds(high)[1])]
+        if any(isinstance(c, Scalar) for c in coefficients):
+            found = [x for x in found if is_zero(total(c * x**k for k, c in enumerate(coefficients) if c))]
+    elif len(coefficients) == 3:
+        c, b, _ = coefficients
+        spread = [to_number(sp.sqrt(to_expr(b * b - 4 * c)))] if compare(b * b, 4 * c) >= 0 else []
+        found = [(-b + side * root) / 2 for root in spread for side in (-1, 1)]
+    else:
+        return None
+    return [x for x in found if compare(low, x) <= 0 <= compare(high, x)]
+
+
+def _chart_zeros(terms: Terms, low: Number, high: Number) -> list[Any] | None:
+    first = next(iter(terms))
+    if all(key.rate == first.rate for key in terms):  # a common exponential has no zero
+        terms = {key.replace(rate=sp.S.Zero): c for key, c in terms.items()}
+    charts = charts_for(list(terms), low, high, every_turn=True)
+    found = []
+    for chart in charts or []:
+        zeros = polynomial_zeros((Mat([list(terms.values())]) @ chart.matrix).rows[0], chart.start, chart.end)
+        if zeros is None:
+            return None
+        found += [to_number(chart.position(to_expr(x))) for x in zeros if x not in (chart.start, chart.end)]
+        found += [_end_position(chart.position(to_expr(x)), low, high) for x in zeros if x in (chart.start, chart.end)]
+    return None if charts is None else found
+
+
+def _end_position(position: sp.Expr, low: Number, high: Number) -> Any:
+    """A chart's end is the interval's own end unless it is rational, which an inner end always is."""
+    return to_number(position) if position.is_Rational else low
+
+
+def solved_zeros(expr: sp.Expr) -> list[Any]:
+    """Zeros that SymPy finds and exact substitution confirms; there may be others."""
+    confirmed = []
+    for candidate in attempt(_SOLVE_SECONDS, lambda: sp.solve(expr, X, check=False, simplify=False)) or []:
+        try:
+            value = to_number(candidate)
+            rational_bounds(value)
+            if is_zero(to_number(expr.subs(X, candidate))):
+                confirmed.append(value)
+        except (InputError, UndecidedError):
+            continue
+    return confirmed
+
+
+def _has_no_other_zero(expr: sp.Expr, known: list[Any], low: Number, high: Number) -> bool:
+    """Everywhere, the function is either non-zero, or monotone around a known zero."""
+    with working_bits(128):
+        compiler = RangeCompiler([X])
+        value, slope = compiler(expr), compiler(expr.diff(X))
+        marks = [Range.around(number_ball(zero)) for zero in known]
+        pending = [Range.around(number_ball(low), number_ball(high))]
+        for _ in range(_MOST_BOXES):
+            if not pending:
+                return True
+            part = pending.pop()
+            wide = [part.hull(mark) for mark in marks]
+            if not value([part]).excludes_zero and not any(slope([box]).excludes_zero for box in wide):
+                middle = ((part.low + part.high) / 2).mid()
+                pending += [Range(part.low, middle), Range(middle, part.high)]
+    return False
+
+
+def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
+    """The zeros in the open interval, increasing. The zero function has none."""
+    if len(terms) <= 1 and all(key.wave is None and not key.factors for key in terms):
+        return []
+    expr = terms_expr(terms)
+    shown = str(expr.xreplace({X: sp.Symbol("t")}))
+    scale = next(iter(terms.values()))
+    terms = {key: c / scale for key, c in terms.items()}
+    if parameters := symbols_of(terms.values()).union(*(key.symbols for key in terms)):
+        raise InputError(
+            f"the break point where {shown} changes sign depends on {min(map(str, parameters))}; "
+            "give that parameter a value first"
+        )
+    found = _chart_zeros(terms, low, high)
+    if found is None:
+        expr = terms_expr(terms)
+        found = solved_zeros(expr) + [end for end in (low, high) if expr.subs(X, to_expr(end)) == 0]
+        if not _has_no_other_zero(expr, found, low, high):
+            raise UndecidedError(f"cannot find exactly where {shown} changes sign; write the pieces with Piecewise")
+    inside = sorted((x for x in found if compare(low, x) < 0 < compare(high, x)), key=by_value)
+    return [x for k, x in enumerate(inside) if k == 0 or compare(inside[k - 1], x)]

@@ -1,0 +1,113 @@
+"""Time limits that work in any thread and on any platform.
+
+A watcher thread raises an exception inside the working thread, so pure Python code (SymPy's too)
+stops without its cooperation. A single FLINT call cannot be stopped, so the engines keep each short.
+"""
+
+import ctypes
+import math
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import mpmath
+
+from . import precision
+from .errors import InputError, TimeLimitError
+
+DEFAULT_TIMEOUT = 60.0
+_RETRY_SECONDS = 0.2
+
+T = TypeVar("T")
+_local = threading.local()
+_raise_in_thread = ctypes.pythonapi.PyThreadState_SetAsyncExc
+
+#: What is being worked on, for the command's progress line.
+current_stage = "working"
+
+
+def stage(description: str) -> None:
+    global current_stage
+    current_stage = description
+
+
+class _Watch:
+    def __init__(self, seconds: float) -> None:
+        # A BaseException, so that `except Exception` in library code lets it through.
+        self.expired: type[BaseException] = type("Expired", (BaseException,), {})
+        self._seconds = seconds
+        self._thread = ctypes.c_ulong(threading.get_ident())
+        self._lock = threading.RLock()
+        self._done = threading.Event()
+        self._active = True
+        self._fired = False
+
+    def run(self) -> None:
+        wait = self._seconds
+        while not self._done.wait(wait):
+            with self._lock:
+                if not self._active:
+                    return
+                self._fired = True
+                _raise_in_thread(self._thread, ctypes.py_object(self.expired))
+            wait = _RETRY_SECONDS
+
+    def stop(self) -> None:
+        with self._lock:
+            self._active = False
+            if self._fired:
+                _raise_in_thread(self._thread, None)
+        self._done.set()
+
+
+def seconds_allowed(timeout: Any) -> float:
+    """A user's `timeout` as seconds; `None` means no limit."""
+    try:
+        seconds = math.inf if timeout is None else float(timeout)
+    except (TypeError, ValueError):
+        seconds = math.nan
+    if not seconds > 0:
+        raise InputError(f"timeout must be a positive number of seconds or None, not {timeout!r}")
+    return seconds
+
+
+def within(timeout: float | None, work: Callable[[], T], what: str) -> T:
+    """The result of `work()`, or `TimeLimitError` after `timeout` seconds."""
+    seconds = seconds_allowed(timeout)
+    if seconds > threading.TIMEOUT_MAX:
+        return work()
+    watches: list[_Watch] = _local.__dict__.setdefault("watches", [])
+    level, bits_level, mpmath_bits = len(watches), precision.depth(), mpmath.mp.prec
+    watch = _Watch(seconds)
+
+    def stop_watching() -> None:
+        # Inner watches too: the interruption may have landed in their clean-up.
+        for nested in watches[level:]:
+            nested.stop()
+        del watches[level:]
+
+    try:
+        try:
+            watches.append(watch)
+            threading.Thread(target=watch.run, daemon=True).start()
+            return work()
+        finally:
+            stop_watching()
+    except watch.expired:
+        stop_watching()
+        precision.unwind(bits_level)
+        mpmath.mp.prec = mpmath_bits
+        raise TimeLimitError(
+            f"{what} ran out of time after {seconds:g} s; allow more with a larger timeout"
+        ) from None
+
+
+def attempt(seconds: float, work: Callable[[], T]) -> T | None:
+    """The result of an optional step, or `None` if it fails or overruns.
+
+    SymPy's heuristics signal "cannot do this" with many kinds of exception.
+    """
+    try:
+        return within(seconds, work, "an optional step")
+    except Exception:
+        return None

@@ -1,0 +1,29 @@
+"""Every error the package raises on purpose."""
+
+
+class MatcopulaError(Exception):
+    """Root of every error raised on purpose."""
+
+
+class InputError(MatcopulaError, ValueError):
+    """The input is not acceptable; the message names the cause and the cure."""
+
+
+class LimitError(InputError):
+    """The input is past one of the stated size limits."""
+
+
+class NotSeparableError(InputError):
+    """The formula is not a finite sum of products f(u)·g(v)."""
+
+
+class UndecidedError(MatcopulaError):
+    """No method at hand settles the question."""
+
+
+class TimeLimitError(UndecidedError):
+    """The time allowed ran out."""
+
+
+class AssumptionWarning(UserWarning):
+    """The answer holds under a condition on the parameters, which the message states."""

@@ -1,0 +1,1 @@
+"""Exact numbers and matrices, real roots, zero tests, and certified digits."""

@@ -1,0 +1,121 @@
+"""Digits of exact expressions, raising the precision until every one is right.
+
+>>> digits_of(sp.pi - sp.Rational(355, 113), 20)
+mpf('-2.6676418906242231237e-7')
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import arb
+from mpmath.libmp import from_man_exp
+
+from ..errors import InputError, UndecidedError
+from ..precision import working_bits
+from .balls import ball
+from .convert import to_number
+from .quadrature import prepare_integrals
+from .signs import is_zero
+
+_GUARD_BITS = 6
+_MOST_EXTRA_BITS = 200_000
+
+
+class Digits(mpmath.mpf):
+    """An `mpf` that prints the digits it was asked for, whatever mpmath's global precision."""
+
+    digits = 15
+
+    def __str__(self) -> str:
+        return str(mpmath.libmp.to_str(self._mpf_, self.digits))
+
+    def __repr__(self) -> str:
+        return f"mpf('{self}')"
+
+
+class DigitMatrix(mpmath.matrix):
+    digits = 15
+
+    def __str__(self) -> str:
+        return str(mpmath.nstr(self, self.digits))
+
+    __repr__ = __str__
+
+
+def _raw(value: arb) -> tuple[Any, ...]:
+    mantissa, exponent = value.mid().man_exp()
+    return from_man_exp(int(mantissa), int(exponent))
+
+
+def _is_proved_zero(expr: sp.Expr) -> bool:
+    try:
+        return is_zero(to_number(expr))
+    except UndecidedError:
+        return False
+
+
+def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) -> list[arb]:
+    """Balls with `bits` correct bits each.
+
+    Quadrature cannot show that an integral is exactly zero. With `absolute`, one that is smaller
+    than 2^-bits comes back as zero.
+    """
+    found: dict[sp.Expr, arb] = {}
+    integrals = {expr: _outermost_integrals(expr) for expr in exprs}
+    extra = 20
+    for attempt in range(64):
+        known: dict[sp.Expr, arb] = {}
+        pending = [expr for expr in integrals if expr not in found]
+        with working_bits(bits + extra):
+            prepare_integrals({integral for expr in pending for integral in integrals[expr]})
+            for expr in pending:
+                value = ball(expr, True, known)
+                if value.is_finite() and (value.is_exact() or value.rel_accuracy_bits() >= bits):
+                    found[expr] = value
+                elif value.is_finite() and value.contains(0):
+                    negligible = absolute and integrals[expr] and value.rad() < arb(2) ** -bits
+                    if negligible or (attempt == 2 and not integrals[expr] and _is_proved_zero(expr)):
+                        found[expr] = arb(0)
+        failed = [expr for expr in pending if expr not in found]
+        if not failed:
+            return [found[expr] for expr in exprs]
+        if extra > (4 * bits if any(integrals[e] for e in failed) else _MOST_EXTRA_BITS):
+            break
+        extra = 3 * extra + 20
+    shown = str(failed[0])[:200]
+    if not known.get(failed[0], arb(0)).is_finite():
+        raise InputError(f"{shown} is not a finite real number")
+    raise UndecidedError(f"cannot get all the digits of {shown}: it is zero, or too close to zero to tell")
+
+
+def _outermost_integrals(expr: sp.Expr) -> set[sp.Integral]:
+    if isinstance(expr, sp.Integral):
+        return {expr}
+    if hasattr(expr, "ball") or isinstance(expr, sp.CRootOf):
+        return set()
+    return set().union(*map(_outermost_integrals, expr.args))
+
+
+def _bits(digits: int) -> int:
+    return math.ceil(digits * math.log2(10)) + _GUARD_BITS
+
+
+def digits_of(expr: sp.Expr, digits: int) -> mpmath.mpf:
+    value = Digits(0)
+    value._mpf_, value.digits = _raw(accurate_balls([expr], _bits(digits))[0]), digits
+    return value
+
+
+def matrix_digits(matrix: sp.MatrixBase, digits: int) -> mpmath.matrix:
+    result = DigitMatrix(matrix.rows, matrix.cols)
+    result.digits = digits
+    for k, value in enumerate(accurate_balls(list(matrix), _bits(digits), absolute=True)):
+        result[divmod(k, matrix.cols)] = mpmath.mp.make_mpf(_raw(value))
+    return result
+
+
+def sympy_float(expr: sp.Expr, bits: int) -> sp.Expr:
+    return sp.Float._new(_raw(accurate_balls([expr], bits + _GUARD_BITS)[0]), bits)

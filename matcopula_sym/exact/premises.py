@@ -1,0 +1,46 @@
+"""Marks on the integrand of a projection, recording that it is a copula's cdf or density.
+
+They change no value. They give the bounds (0 ≤ C ≤ 1; a box holds no more mass than its shorter
+side) that let an integral be enclosed where the formula itself reads 0/0 or ∞.
+"""
+
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from .intervals import Range
+
+
+class Premise(sp.Function):
+    nargs = 1
+
+    @staticmethod
+    def ball_operation(value: arb) -> arb:
+        return value
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        return self.args[0]._eval_evalf(prec)
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        return self.args[0].diff(variable)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"({printer._print(self.args[0])})"
+
+    _pythoncode = _mpmathcode = _numpycode = _sympystr
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\left({printer._print(self.args[0])}\right)"
+
+
+class CopulaCdf(Premise):
+    @staticmethod
+    def range_operation(value: Range) -> Range:
+        return value.meet(Range(arb(0), arb(1)))
+
+
+class CopulaDensity(Premise):
+    @staticmethod
+    def range_operation(value: Range) -> Range:
+        return value
