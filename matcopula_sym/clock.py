@@ -23,12 +23,16 @@ _local = threading.local()
 _raise_in_thread = ctypes.pythonapi.PyThreadState_SetAsyncExc
 
 #: What is being worked on, for the command's progress line.
-current_stage = "working"
+_stage = "working"
 
 
 def stage(description: str) -> None:
-    global current_stage
-    current_stage = description
+    global _stage
+    _stage = description
+
+
+def current() -> str:
+    return _stage
 
 
 class _Watch:

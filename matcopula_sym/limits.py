@@ -24,6 +24,7 @@ BASIS_SIZE = Limit("the basis size", 1024)
 NUMBER_DIGITS = Limit("the number size in digits", 4000)
 DIGITS = Limit("the number of digits", 10_000)
 PIECES = Limit("the number of pieces", 4096)
+SAMPLE_SIZE = Limit("the sample size", 10_000_000)
 STAR_POWER = Limit("the exponent of a star power", 10_000)
 
 

@@ -133,3 +133,10 @@ class Separable:
             rows = [[(1, function_expr(g, y, factored))] for g in transformed(self.matrix, self.right)]
         left = [function_expr(f, x, factored) for f in self.left]
         return sp.Add(*(sp.Mul(c, f, g) for f, row in zip(left, rows) for c, g in row))
+
+    def over_atoms(self) -> "Separable":
+        """The same function with all coefficients moved into the matrix; only exponents and rates stay out."""
+        if not self.shape_symbols():
+            return self
+        left, right = ([axis.function(row) for row in Mat.identity(len(axis.columns)).rows] for axis in self.axes)
+        return Separable(left, self.coefficients, right) if left and right else Separable.product(weight=0 * ONE)

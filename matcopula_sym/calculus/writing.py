@@ -3,9 +3,9 @@
 import sympy as sp
 from flint import fmpq_poly
 
+from ..exact.convert import generator_for
 from ..exact.roots import rational
 from ..exact.scalar import Scalar, factored_expr, of_generator, tidy, to_expr, total
-from ..exact.convert import generator_for
 from .atoms import Atom, Terms, X, as_polynomial
 from .function import Function
 

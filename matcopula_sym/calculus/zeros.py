@@ -7,8 +7,8 @@ import sympy as sp
 
 from ..clock import attempt
 from ..errors import InputError, UndecidedError
-from ..exact.convert import generator_for, to_number
-from ..exact.elimination import is_algebraic, norm, of_root, univariate
+from ..exact.convert import to_number
+from ..exact.elimination import UNKNOWN, is_algebraic, norm, of_root, univariate
 from ..exact.intervals import Range, RangeCompiler
 from ..exact.matrix import Mat
 from ..exact.roots import real_roots
@@ -20,7 +20,6 @@ from .charts import charts_for
 
 _SOLVE_SECONDS = 3.0
 _MOST_BOXES = 4000
-_UNKNOWN = generator_for(sp.Dummy("x", real=True))
 
 
 def polynomial_zeros(coefficients: Sequence[Any], low: Number, high: Number) -> list[Any] | None:
@@ -32,9 +31,9 @@ def polynomial_zeros(coefficients: Sequence[Any], low: Number, high: Number) -> 
     if len(coefficients) <= 2:
         found = [-c for c in coefficients[:-1]]
     elif all(map(is_algebraic, coefficients)):
-        poly = total(c * of_generator(_UNKNOWN) ** k for k, c in enumerate(coefficients))
+        poly = total(c * of_generator(UNKNOWN) ** k for k, c in enumerate(coefficients))
         ring = common_ring([poly])
-        conjugates = univariate(norm(ring, poly.num), _UNKNOWN.name)
+        conjugates = univariate(norm(ring, poly.num), UNKNOWN.name)
         found = [of_root(r) for r in real_roots([conjugates], rational_bounds(low)[0], rational_bounds(high)[1])]
         if any(isinstance(c, Scalar) for c in coefficients):
             found = [x for x in found if is_zero(total(c * x**k for k, c in enumerate(coefficients) if c))]
@@ -47,7 +46,8 @@ def polynomial_zeros(coefficients: Sequence[Any], low: Number, high: Number) -> 
     return [x for x in found if compare(low, x) <= 0 <= compare(high, x)]
 
 
-def _chart_zeros(terms: Terms, low: Number, high: Number) -> list[Any] | None:
+def chart_zeros(terms: Terms, low: Number, high: Number) -> list[Any] | None:
+    """Zeros in the closed interval, in no order; `None` if no chart makes the terms a polynomial."""
     first = next(iter(terms))
     if all(key.rate == first.rate for key in terms):  # a common exponential has no zero
         terms = {key.replace(rate=sp.S.Zero): c for key, c in terms.items()}
@@ -112,7 +112,7 @@ def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
             f"the break point where {shown} changes sign depends on {min(map(str, parameters))}; "
             "give that parameter a value first"
         )
-    found = _chart_zeros(terms, low, high)
+    found = chart_zeros(terms, low, high)
     if found is None:
         expr = terms_expr(terms)
         found = solved_zeros(expr) + [end for end in (low, high) if expr.subs(X, to_expr(end)) == 0]

@@ -145,6 +145,8 @@ def _evaluate(expr: sp.Expr, estimate: bool, known: dict[sp.Expr, arb]) -> arb:
         from .enclosure import enclose_integral
         from .quadrature import estimate_integral
 
+        if estimate and hasattr(expr, "estimated_ball"):
+            return expr.estimated_ball()
         return estimate_integral(expr, known) if estimate else enclose_integral(expr)
     operation, arguments = _operation(expr, estimate)
     return operation(*(ball(argument, estimate, known) for argument in arguments))

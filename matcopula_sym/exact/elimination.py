@@ -4,17 +4,21 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz
 
 from ..errors import UndecidedError
-from .convert import to_number
-from .generators import Generator, Ring
+from .convert import generator_for, to_number
+from .generators import Generator, Ring, ring_of
 from .roots import RealRoot, real_roots
-from .scalar import Number, Scalar, common_ring, generators_of, to_expr
+from .scalar import Number, Scalar, common_ring, factored_expr, generators_of, to_expr
 from .signs import rational_bounds
 
 # A resultant estimated to cost more than this goes by evaluation and interpolation.
 _LARGEST_DIRECT_COST = 3e7
+_HIGHEST_SIMPLIFIED_DEGREE = 400
+#: A spare variable.
+UNKNOWN = generator_for(sp.Dummy("x", real=True))
 
 
 def degree_in(poly: fmpq_mpoly, name: str) -> int:
@@ -148,6 +152,20 @@ def as_root(value: Number, unknown: Generator) -> RealRoot:
         if len(roots) == 1:
             return roots[0]
     raise UndecidedError(f"cannot isolate {to_expr(value)} among its conjugates")
+
+
+def simplest_form(value: Number) -> sp.Expr:
+    """An algebraic constant as a rational, a short radical or one `CRootOf`; any other as it is."""
+    generators = generators_of(value)
+    degree = math.prod(g.degree for g in ring_of(generators).members)
+    if not generators or not is_algebraic(value) or degree > _HIGHEST_SIMPLIFIED_DEGREE:
+        return to_expr(value) if is_algebraic(value) else factored_expr(value)
+    written = to_expr(value)
+    if isinstance(written, sp.CRootOf):
+        return written
+    root = as_root(value, UNKNOWN).as_expr()
+    short = not written.has(sp.CRootOf, sp.sin, sp.cos) and sp.count_ops(written) < 12
+    return written if short and isinstance(root, sp.CRootOf) else root
 
 
 def of_root(root: RealRoot) -> Any:

@@ -23,7 +23,17 @@ from .convert import generator_for, to_number
 from .matrix import Mat
 from .root_sums import RealRootSum
 from .roots import real_roots
-from .scalar import ONE, ZERO, Scalar, collect, factored_expr, generators_of, of_generator, of_monomial, to_expr
+from .scalar import (
+    ONE,
+    ZERO,
+    Scalar,
+    collect,
+    factored_expr,
+    generators_of,
+    of_generator,
+    of_monomial,
+    to_expr,
+)
 
 
 def matrix_root(gram: Mat, inverse: bool) -> sp.ImmutableMatrix:

@@ -121,10 +121,20 @@ def _integrate(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict) ->
     raise UndecidedError("quadrature fails: the integrand is not real, or too singular at an end")
 
 
+def integrate_function(function: Callable[[arb], arb], start: arb, end: arb, bits: int) -> arb:
+    """For a function that is smooth inside and bounded. The caller works at well above `bits`."""
+    values = _refine(lambda s: [function(start + (end - start) * s) * (end - start)], 1, 1, bits, bits + 20)
+    if values is None:
+        raise UndecidedError("quadrature fails: the integrand is not finite")
+    return values[0]
+
+
 def prepare_integrals(integrals: Iterable[sp.Integral]) -> None:
     """Evaluate constant integrals at the working precision, together when they share their limits."""
     groups: dict[tuple, list[sp.Integral]] = {}
     for integral in integrals:
+        if hasattr(integral, "estimated_ball"):
+            continue
         if not integral.free_symbols and _results.get(integral, (0,))[0] < ctx.prec:
             groups.setdefault(tuple(integral.limits), []).append(integral)
     for limits, group in groups.items():

@@ -13,7 +13,9 @@ from itertools import pairwise
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
+
+from ..precision import working_bits
 
 _SHIFT = fmpz_poly([1, 1])
 _ROOT_VARIABLE = sp.Symbol("x")
@@ -21,7 +23,7 @@ _SHORT_RADICAL_BITS = 200
 
 
 def rational(value: fmpq) -> sp.Rational:
-    return sp.Rational(int(value.p), int(value.q), 1)
+    return sp.Rational(int(value.p), int(value.q))
 
 
 def from_rational(value: sp.Rational) -> fmpq:
@@ -118,6 +120,19 @@ class RealRoot:
         while self.low <= other.high and other.low <= self.high:
             max(self, other, key=lambda root: root.high - root.low).bisect()
         return _sign(self.low - other.low)
+
+    def sign_of(self, poly: fmpq_poly) -> int:
+        """The sign of another polynomial here."""
+        common = poly.gcd(fmpq_poly(self.poly))
+        if common(self.low) * common(self.high) <= 0:
+            return 0
+        bits = 64
+        while True:
+            with working_bits(bits):
+                value = arb_poly(poly)(self.ball())
+            if not value.contains(0):
+                return _sign(value)
+            bits *= 4
 
     def minimal_polynomial(self) -> fmpz_poly:
         if self.low == self.high:

@@ -22,7 +22,7 @@ _PRECISIONS = (64, 256, 1024, 4096, 16384)
 _MOST_SEPARATION_BITS = 2_000_000
 
 
-def _polynomial_ball(ring: Ring, poly: fmpq_mpoly, values: dict[Generator, arb]) -> arb:
+def polynomial_ball(ring: Ring, poly: fmpq_mpoly, values: dict[Generator, arb]) -> arb:
     result = arb(0)
     for powers, coefficient in poly.terms():
         term = arb(coefficient)
@@ -39,7 +39,7 @@ def number_ball(value: Number, estimate: bool = False, known: dict[sp.Expr, arb]
         return arb(value)
     known = {} if known is None else known
     values = {g: ball(g.expr, estimate, known) for g in generators_of(value)}
-    return _polynomial_ball(value.ring, value.num, values) / _polynomial_ball(value.ring, value.den, values)
+    return polynomial_ball(value.ring, value.num, values) / polynomial_ball(value.ring, value.den, values)
 
 
 def sample_points(symbols: Iterable[sp.Symbol], count: int = 8) -> Iterator[dict[sp.Symbol, sp.Expr]]:
@@ -151,9 +151,20 @@ def _same_angle_unit(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace(replacements)
 
 
+def is_costly(value: Number) -> bool:
+    """Does each further bit of an enclosure take real work?"""
+    return any(g.expr.has(sp.Integral) or hasattr(g.expr, "is_costly") for g in generators_of(value))
+
+
 def _precisions_for(value: Scalar) -> tuple[int, ...]:
-    costly = any(g.expr.has(sp.Integral) or hasattr(g.expr, "is_costly") for g in generators_of(value))
-    return (64, 128, 256, 512) if costly else _PRECISIONS
+    return (64, 128, 256, 512) if is_costly(value) else _PRECISIONS
+
+
+def is_clearly_negative(value: Number, bits: int) -> bool:
+    """True only with a proof, from one enclosure."""
+    if not isinstance(value, Scalar):
+        return value < 0
+    return _clear_sign(value, [min(64 << (bits // 128), 512) if is_costly(value) else bits]) < 0
 
 
 def is_zero(value: Number) -> bool:

@@ -1,0 +1,1 @@
+"""Ready bases and named families."""

@@ -1,0 +1,178 @@
+"""Arguments, exit codes, and the four subcommands."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from .. import __version__, limits
+from ..clock import DEFAULT_TIMEOUT, seconds_allowed, within
+from ..copula import MatrixCopula
+from ..errors import InputError, MatcopulaError, UndecidedError
+from ..notation.files import read_text, write_text
+from ..notation.reading import match_parameters
+from ..notation.samples import read_pairs
+from ..operations import estimate, integration_timeout, recheck
+from ..report.analysis import Analysis, analyse
+from ..report.document import family_report
+from ..theory.boxes import stretches_of
+from .data_file import read_data
+from .inputs import assignments, read_basis, read_family
+from .output import Formatter, labelled
+from .progress import progress
+
+_EXIT = {"proved": 0, "refuted": 1, "undecided": 3}
+_BAD_INPUT, _INTERNAL, _INTERRUPTED = 2, 4, 130
+Result = tuple[str, int]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="matcopula",
+        description="Exact proofs and measures for bivariate copulas defined from matrices.",
+        epilog="Exit status: 0 proved, 1 refuted, 2 bad input, 3 undecided.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, run: Any, summary: str, reports: bool = True) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=summary, description=summary)
+        own.set_defaults(run=run, digits=None)
+        own.add_argument("--timeout", type=float, default=DEFAULT_TIMEOUT, metavar="SECONDS", help="default: 60")
+        form = own.add_mutually_exclusive_group()
+        form.add_argument("--json", action="store_true", help="print JSON with exact values")
+        if reports:
+            form.add_argument("--latex", action="store_true", help="print a LaTeX fragment")
+            own.add_argument("--standalone", action="store_true", help="with --latex: a whole document")
+            own.add_argument("--digits", type=int, metavar="N", help="also give N correct digits")
+        return own
+
+    check = command("check", _check, "prove or refute a family; find its admissible set and measures")
+    check.add_argument("source", metavar="FORMULA_OR_FILE", help="C(u,v), or a text, .tex or TOML file")
+    check.add_argument("--density", action="store_true", help="the formula is the density")
+    check.add_argument("--set", action="append", metavar="NAME=VALUE", help="give a parameter a value")
+    check.add_argument("--claim", action="append", metavar="NAME=[A,B]", help="check a claimed range")
+    check.add_argument("--certificate", metavar="FILE", help="save a certificate to a new file")
+    basis = command("basis", _basis, "the Gram matrix of a basis, its roots, mu and Theta")
+    basis.add_argument("functions", nargs="*", metavar="FUNCTION", help="1, then functions of t with integral 0")
+    fit = command("estimate", _estimate, "fit a matrix copula to two columns of data")
+    fit.add_argument("data", metavar="DATA.csv")
+    fit.add_argument("--basis", dest="functions", nargs="+", metavar="FUNCTION")
+    fit.add_argument("--ranks", action="store_true", help="replace the data by ranks over n + 1")
+    fit.add_argument("--centered", action="store_true", help="the estimator that keeps the margins uniform")
+    fit.add_argument("--columns", nargs=2, metavar="COLUMN", help="two header names, or positions from 1")
+    fit.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if it is ambiguous")
+    fit.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether a first row of numbers is a header")
+    for own in (basis, fit):
+        own.add_argument("--named", metavar="NAME:P", help="a ready basis, such as legendre:4 or bspline:6:2")
+    command("recheck", _recheck, "confirm a certificate with the independent checker", False).add_argument("file", metavar="FILE")
+    return parser
+
+
+def _family_output(options: Any, copula: MatrixCopula, found: Analysis, name: str | None, **extra: Any) -> str:
+    formatter = Formatter(options.digits, options.timeout)
+    if options.json:
+        return json.dumps(formatter.family_json(copula, found, name) | extra, indent=2)
+    if options.latex:
+        parts = copula.basis.functions, copula.matrix, copula.basis._reported(False)
+        return family_report(found, *parts, name, options.standalone, options.digits or 10).rstrip()
+    lines = [(key, [str(value)]) for key, value in extra.items() if value is not None]
+    return "\n".join(filter(None, [formatter.family_text(copula, found, name), labelled(lines)]))
+
+
+def _check(options: Any) -> Result:
+    if options.certificate and os.path.lexists(options.certificate):
+        raise InputError(f"{options.certificate} exists and is not overwritten; choose another name or remove it")
+    values = assignments(options.set, "--set")
+    copula, name = within(options.timeout, lambda: read_family(options.source, options.density, values), "finding a basis")
+    claimed = match_parameters(assignments(options.claim, "--claim"), copula.parameters)
+    if claimed and (free := [str(symbol) for symbol in copula.parameters if symbol not in claimed]):
+        raise InputError(f"the claim leaves {', '.join(free)} free; add --set or another --claim")
+    found = analyse(copula._model, options.timeout, {symbol: stretches_of(text) for symbol, text in claimed.items()})
+    saved = None
+    if options.certificate:
+        certificate = within(options.timeout, lambda: found.verdict.certificate, "writing the certificate")
+        if certificate is None:
+            found.notes.append(
+                "this verdict has no certificate; one needs a polynomial, piecewise polynomial or trigonometric "
+                "density with rational coefficients, and a value for every parameter"
+            )
+        else:
+            write_text(saved := options.certificate, json.dumps(certificate, indent=1) + "\n", overwrite=False)
+    return _family_output(options, copula, found, name, certificate=saved), _EXIT[found.verdict.status]
+
+
+def _basis(options: Any) -> Result:
+    def work() -> str:
+        basis, formatter = read_basis(options.functions, options.named), Formatter(options.digits, options.timeout)
+        if options.latex:
+            return basis.report(options.standalone).rstrip()
+        return json.dumps(formatter.basis_json(basis), indent=2) if options.json else formatter.basis_text(basis)
+
+    return within(options.timeout, work, "working on the basis"), 0
+
+
+def _estimate(options: Any) -> Result:
+    basis = read_basis(options.functions, options.named)
+    data = read_data(read_text(options.data), options.columns, options.decimal, options.header)
+    pairs = read_pairs(data.pairs, not options.ranks, lambda k: f"the row on line {data.lines[k]}")
+    copula = within(options.timeout, lambda: estimate(basis, pairs, options.centered, options.ranks), "estimating")
+    found = analyse(copula._model, options.timeout)
+    if data.skipped and not options.json:
+        print(f"read line {', '.join(map(str, data.skipped))} as a title or header", file=sys.stderr)
+    return _family_output(options, copula, found, None, pairs=len(pairs)), 0
+
+
+def _recheck(options: Any) -> Result:
+    verdict = recheck(options.file, options.timeout)
+    text = json.dumps({"status": verdict.status, "reason": verdict.reason}, indent=2) if options.json else verdict.reason
+    return text, _EXIT[verdict.status]
+
+
+def _parsed(arguments: Sequence[str]) -> Any:
+    # A formula may start with a minus sign, and --set may be followed by several assignments.
+    parser = _parser()
+    marked = [f" {x}" if x.startswith("-") and not x.startswith("--") and x != "-h" else x for x in arguments]
+    options, extra = parser.parse_known_args(marked)
+    if extra and getattr(options, "set", None) and all("=" in x and not x.startswith("-") for x in extra):
+        options.set += extra
+    elif extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)} (put a formula in quotes)")
+    return options
+
+
+def _run(options: Any) -> Result:
+    try:
+        seconds = seconds_allowed(options.timeout)
+        if options.digits is not None:
+            limits.count(options.digits, "the number of digits", 1, limits.DIGITS)
+        with progress(), integration_timeout(min(2.0, seconds / 10)):
+            return options.run(options)
+    except MatcopulaError as error:
+        status, code = ("undecided", _EXIT["undecided"]) if isinstance(error, UndecidedError) else ("error", _BAD_INPUT)
+        message = str(error)
+    except Exception as error:
+        status, code, message = "internal error", _INTERNAL, f"{type(error).__name__}: {error}; please report this"
+    print(f"matcopula: {status}: {message}", file=sys.stderr)
+    return json.dumps({"status": status, "reason": message}, indent=2) if options.json else "", code
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.set_int_max_str_digits(0)  # exact results can be longer than Python's default allows
+    try:
+        text, code = _run(_parsed(sys.argv[1:] if arguments is None else arguments))
+        if text:
+            print(text, flush=True)
+        return code
+    except KeyboardInterrupt:
+        print("matcopula: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return code

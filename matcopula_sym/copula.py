@@ -1,0 +1,357 @@
+"""`MatrixCopula`: a candidate copula with density ψ(u)ᵀBψ(v).
+
+>>> family = MatrixCopula.from_cdf("uv + theta uv(1-u)(1-v)")
+>>> family.kendall_tau(), family.admissible_set(), family.subs(theta=1).verify().status
+(2*theta/9, Interval(-1, 1), 'proved')
+"""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from . import limits
+from .basis import Basis, Immutable
+from .calculus.separable import Separable
+from .clock import DEFAULT_TIMEOUT, within
+from .errors import InputError, MatcopulaError
+from .exact.matrix import Mat
+from .exact.scalar import tidy
+from .notation.family_file import family_text, parse_family
+from .notation.files import read_text, write_text
+from .notation.printing import formula_text, readable
+from .notation.reading import match_parameters, read_constant, read_expression, read_formula, read_matrix
+from .notation.symbols import name_key, u, unification, v
+from .notation.tex import Writer
+from .report import document, plots
+from .report.analysis import analyse
+from .theory import admissible, algebra, bases, measures, simulation
+from .theory.boxes import stretches_of
+from .theory.certificates import stated_formula
+from .theory.changes import Change, SymmetricChange
+from .theory.construction import from_formula, substituted, unified
+from .theory.equality import fingerprint, same_function
+from .theory.evaluation import evaluated
+from .theory.frame import Frame
+from .theory.model import Formula, Model
+from .theory.properties import check_direction, property_asker
+from .theory.questions import Asker, membership
+from .theory.ranges import MeasureRange, measure_range
+from .theory.sigma import schweizer_wolff
+from .theory.verification import answer, timed_verdict
+from .verdict import Verdict
+
+_MOST_SHOWN = 4
+
+
+class MatrixCopula(Immutable):
+    """Holds any candidate; `verify` judges it. Two are equal when their densities are."""
+
+    _model: Model
+    basis: Basis
+
+    def __init__(self, basis: Basis | Iterable[Any], matrix: Any) -> None:
+        basis = basis if isinstance(basis, Basis) else Basis(basis)
+        inner = basis._in_frame(matrix)
+        # Where the basis and the matrix spell one parameter differently, the basis's symbol stays.
+        own = {name_key(symbol): symbol for symbol in basis._frame.symbols}
+        inner = inner.substitute({s: own[name_key(s)] for s in inner.symbols() - basis._frame.symbols if name_key(s) in own})
+        self.__dict__.update(_model=Model(basis._frame, inner), basis=basis)
+
+    @classmethod
+    def _of(cls, model: Model, *candidates: Basis) -> "MatrixCopula":
+        """In the first of the `candidates` that has the model's frame."""
+        copula = cls.__new__(cls)
+        basis = next((basis for basis in candidates if basis._frame is model.frame), None)
+        copula.__dict__.update(_model=model, basis=basis or Basis._of(model.frame))
+        return copula
+
+    # Building
+
+    @classmethod
+    def from_cdf(cls, f: Any) -> "MatrixCopula":
+        """From a formula for C(u, v) that is a finite sum of products, over a basis of least size."""
+        return cls._of(from_formula(Formula("cdf", read_formula(f))))
+
+    @classmethod
+    def from_density(cls, f: Any) -> "MatrixCopula":
+        """From a formula for c(u, v) that is a finite sum of products, over a basis of least size."""
+        return cls._of(from_formula(Formula("density", read_formula(f))))
+
+    @classmethod
+    def from_partition(cls, xi: Iterable[Any], M: Any) -> "MatrixCopula":
+        """c = p·ξ(u)ᵀMξ(v), for a partition of unity ξ and a doubly stochastic M."""
+        return cls._of_weights(Basis.from_partition(xi), read_matrix(M))
+
+    @classmethod
+    def _of_weights(cls, basis: Basis, weights: Mat) -> "MatrixCopula":
+        basis._check_shape(weights)
+        return cls._of(Model(basis._frame, bases.partition_matrix(weights)), basis)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "MatrixCopula":
+        """From a TOML family file."""
+        return cls._of_table(parse_family(read_text(path), str(path)))
+
+    @classmethod
+    def _of_table(cls, table: Mapping[str, Any]) -> "MatrixCopula":
+        if "matrix" not in table:
+            copula = cls.from_cdf(table["cdf"]) if "cdf" in table else cls.from_density(table["density"])
+        elif "basis" in table:
+            copula = cls(table["basis"], table["matrix"])
+        else:
+            copula = cls.from_partition(table["partition"], table["matrix"])
+        copula = copula.subs(table.get("set", {}))
+        return copula.orthonormal(table["orthonormal"]) if "orthonormal" in table else copula
+
+    def save(self, path: str | os.PathLike[str], name: str | None = None, overwrite: bool = False) -> None:
+        """Write a TOML family file, after checking that it reads back as this copula."""
+        table: dict[str, Any] = {} if name is None else {"name": str(name)}
+        if self._model.formula or self._model.residual:
+            kind, expr = stated_formula(self._model)
+            table[kind] = formula_text(expr)
+        else:
+            symmetric = isinstance(self.basis._change, SymmetricChange)
+            plain = MatrixCopula._of(self._model) if symmetric else self
+            table["basis"] = [formula_text(f) for f in plain.basis.functions]
+            table["matrix"] = [[formula_text(entry) for entry in row] for row in plain.matrix.tolist()]
+            table |= {"orthonormal": "symmetric"} if symmetric else {}
+        text = family_text(table)
+        try:
+            same = MatrixCopula._of_table(parse_family(text, "the file")) == self
+        except MatcopulaError:
+            same = False
+        if not same:
+            raise InputError("this copula would not read back from a file: a parameter's name or a number has no text form")
+        write_text(path, text, overwrite)
+
+    # Parts
+
+    @cached_property
+    def matrix(self) -> sp.ImmutableMatrix:
+        change, inner = self.basis._change, self._model.matrix
+        return (change.from_frame(inner) if change else inner).to_sympy(tidy)
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """In alphabetical order."""
+        return self._model.parameters
+
+    def _by_parameter(self, given: Any, named: Mapping[str, Any]) -> dict[sp.Symbol, Any]:
+        try:
+            return match_parameters({**dict(given or {}), **named}, self.parameters)
+        except (TypeError, ValueError) as error:
+            raise error if isinstance(error, InputError) else InputError("give keywords, or a dict keyed by symbol or name") from None
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "MatrixCopula":
+        """With values or expressions for parameters, given as keywords or in a dict keyed by symbol or name."""
+        chosen = {s: read_constant(x, f"the value of {s}") for s, x in self._by_parameter(values, named).items()}
+        kept = [symbol for symbol in self.parameters if symbol not in chosen]
+        renaming = unification({*kept, *(s for value in chosen.values() for s in value.free_symbols)})
+        chosen = {s: x.xreplace(renaming) for s, x in chosen.items()} | {s: renaming[s] for s in kept if s in renaming}
+        if not self._model.formula and not self._model.residual and not self._model.frame.symbols.isdisjoint(chosen):
+            basis = self.basis._substituted(chosen)
+            if basis is not None:
+                return MatrixCopula._of(Model(basis._frame, self._model.matrix.substitute(chosen)), basis)
+        return MatrixCopula._of(substituted(self._model, chosen), self.basis) if chosen else self
+
+    def orthonormal(self, method: str = "symmetric") -> "MatrixCopula":
+        """The same copula as (φ, A)."""
+        return MatrixCopula._of(self._model, self.basis.orthonormal(method))
+
+    def _value(self, function: Separable, x: Any, y: Any, kind: str) -> sp.Expr:
+        formula = self._model.formula
+        point = [read_expression(z, "a coordinate") for z in (x, y)]
+        return evaluated(function, point[0], point[1], formula.expr if formula and formula.kind == kind else None, kind == "cdf")
+
+    def cdf(self, x: Any = u, y: Any = v) -> sp.Expr:
+        return self._value(self._model.cdf, x, y, "cdf")
+
+    def density(self, x: Any = u, y: Any = v) -> sp.Expr:
+        return self._value(self._model.density, x, y, "density")
+
+    def conditional_cdf(self, x: Any = u, y: Any = v, given: str = "u") -> sp.Expr:
+        """∂C/∂u at (x, y), which is P(V ≤ y | U = x); or ∂C/∂v when `given` is "v"."""
+        frame = self._model.frame
+        left, right = (frame.functions, frame.primitives)[:: 1 if check_direction(given) == "u" else -1]
+        return self._value(Separable(left, self._model.grounded_matrix(), right), x, y, "conditional")
+
+    # Measures
+
+    def _measure(self, name: str) -> sp.Expr:
+        return tidy(measures.measure(self._model, name))
+
+    def spearman_rho(self) -> sp.Expr:
+        return self._measure("rho")
+
+    def kendall_tau(self) -> sp.Expr:
+        return self._measure("tau")
+
+    def blomqvist_beta(self) -> sp.Expr:
+        return self._measure("beta")
+
+    def gini_gamma(self) -> sp.Expr:
+        return self._measure("gamma")
+
+    def spearman_footrule(self) -> sp.Expr:
+        return self._measure("footrule")
+
+    def chatterjee_xi(self, given: str = "u") -> sp.Expr:
+        return self._measure("xi" if check_direction(given) == "u" else "xi_v")
+
+    def hoeffding_phi2(self) -> sp.Expr:
+        return self._measure("phi2")
+
+    def schweizer_wolff_sigma(self) -> sp.Expr:
+        """Exact if C − uv has one sign or one term; otherwise an integral for `evalf`."""
+        return schweizer_wolff(self._model)
+
+    def tail_dependence(self) -> tuple[sp.Expr, sp.Expr]:
+        """(lower, upper)."""
+        lower, upper = measures.tail_coefficients(self._model)
+        return tidy(lower), tidy(upper)
+
+    def measure_range(self, name: str, timeout: float | None = DEFAULT_TIMEOUT) -> MeasureRange:
+        """The exact range of a measure over the admissible set of one or two parameters."""
+        return within(timeout, lambda: measure_range(self._model, measures.measure_name(name)), "finding the range")
+
+    # Proofs
+
+    def _answer(self, ask: Asker, ranges: Mapping[sp.Symbol, Any], timeout: float | None, alternatives: str) -> Verdict:
+        stretches = {symbol: stretches_of(claimed) for symbol, claimed in ranges.items()}
+        return timed_verdict(timeout, lambda: answer(ask, self._model, stretches, alternatives))
+
+    def verify(self, ranges: Mapping[Any, Any] | None = None, /, *, timeout: float | None = DEFAULT_TIMEOUT, **named: Any) -> Verdict:
+        """Is it a copula? With `theta=Interval(a, b)`, is it one on that whole range or box?"""
+        return self._answer(membership, self._by_parameter(ranges, named), timeout, "admissible_set() or admissible_region()")
+
+    def admissible_set(self, parameter: Any = None, timeout: float | None = DEFAULT_TIMEOUT) -> sp.Set:
+        """The values of one parameter for which it is a copula. Name it if others stay symbolic."""
+        named = None if parameter is None else next(iter(match_parameters({parameter: None}, self.parameters)))
+        chosen = admissible.chosen_parameter(self._model, named)
+        return within(timeout, lambda: admissible.admissible_set(self._model, chosen), "finding the admissible set")
+
+    def admissible_region(self, timeout: float | None = DEFAULT_TIMEOUT) -> sp.Basic:
+        """The condition on all parameters under which it is a copula."""
+        return within(timeout, lambda: admissible.admissible_region(self._model), "finding the admissible region")
+
+    def has_property(self, name: str, given: str = "u", *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any) -> Verdict:
+        """PQD, NQD, LTD, RTI, SI, TP2, exchangeable, radially_symmetric or idempotent; ranges as in `verify`."""
+        ask = property_asker(name, given, of_copula=False)
+        return self._answer(ask, self._by_parameter(None, ranges), timeout, "property_set()")
+
+    def property_set(self, name: str, given: str = "u", timeout: float | None = DEFAULT_TIMEOUT) -> sp.Set:
+        """The values of the one parameter for which it is a copula with the property."""
+        ask = property_asker(name, given, of_copula=True)
+        if len(self.parameters) != 1:
+            raise InputError("property_set needs exactly one parameter; use subs, or has_property")
+        return within(timeout, lambda: admissible.solve_one(ask, self._model).as_set(), "finding the set")
+
+    # Algebra
+
+    def __matmul__(self, other: "MatrixCopula") -> "MatrixCopula":
+        """The ⋆ product."""
+        if not isinstance(other, MatrixCopula):
+            return NotImplemented
+        return MatrixCopula._of(algebra.star(*unified([self._model, other._model])), self.basis)
+
+    def __pow__(self, n: Any) -> "MatrixCopula":
+        return MatrixCopula._of(algebra.star_power(self._model, read_constant(n, "the exponent")), self.basis)
+
+    def transpose(self) -> "MatrixCopula":
+        """C(v, u)."""
+        return MatrixCopula._of(algebra.transpose(self._model), self.basis)
+
+    def survival(self) -> "MatrixCopula":
+        """u + v − 1 + C(1 − u, 1 − v)."""
+        return MatrixCopula._of(algebra.survival(self._model), self.basis)
+
+    def _on_leading(self, shorten: Callable[[Model, int], Model], count: int) -> "MatrixCopula":
+        model, change = self._model, self.basis._change
+        if isinstance(change, SymmetricChange):  # its first functions involve the whole frame
+            frame = Frame(*map(self.basis._explicit, (model.frame.functions, model.frame.primitives)))
+            frame.gram = Mat.identity(frame.size)
+            model, change = Model(frame, change.from_frame(model.grounded_matrix())), None
+        result = shorten(model, count)
+        kept = range(result.frame.size)
+        return MatrixCopula._of(result, Basis._of(result.frame, change and Change(change.matrix.select(kept, kept))))
+
+    def truncate(self, p: int) -> "MatrixCopula":
+        """The projection on the first p functions: in an orthogonal basis, the top left block."""
+        return self._on_leading(algebra.truncation, limits.count(p, "p", 1, limits.Limit("p", self.basis.size)))
+
+    def cesaro(self, q: int) -> "MatrixCopula":
+        """The mean of the truncations to 1, …, q functions."""
+        return self._on_leading(algebra.cesaro_mean, limits.count(q, "q", 1, limits.STAR_POWER))
+
+    # Floats, plots and reports
+
+    def numpy_cdf(self) -> Callable[[Any, Any], Any]:
+        """A vectorised float function of (u, v)."""
+        return simulation.vectorised(simulation.with_values(self._model).cdf)
+
+    def numpy_density(self) -> Callable[[Any, Any], Any]:
+        """A vectorised float function of (u, v)."""
+        return simulation.vectorised(simulation.with_values(self._model).density)
+
+    def sample(self, n: int, seed: Any = None) -> Any:
+        """n pairs as an n × 2 array. A refuted candidate is refused."""
+        model, count = simulation.with_values(self._model), limits.count(n, "n", 0, limits.SAMPLE_SIZE)
+        if (verdict := self.verify()).status == "refuted":
+            raise InputError(f"cannot sample from what is not a copula: {verdict.reason}")
+        return simulation.draw(model, count, seed)
+
+    def plot_density(self, ax: Any = None) -> Any:
+        """Draw the density, with its negative part and witness marked; return the Matplotlib axes."""
+        return plots.density(simulation.with_values(self._model), self.verify(), ax)
+
+    def plot_region(self, ax: Any = None) -> Any:
+        """Draw the admissible region of two parameters."""
+        return within(DEFAULT_TIMEOUT, lambda: plots.region(self._model, ax), "finding the admissible region")
+
+    def plot_measures(self, ax: Any = None) -> Any:
+        """Draw ρ and τ over the admissible set of one parameter."""
+        return within(DEFAULT_TIMEOUT, lambda: plots.measures(self._model, ax), "finding the admissible set")
+
+    def report(self, standalone: bool = False, title: str | None = None, timeout: float | None = DEFAULT_TIMEOUT) -> str:
+        """LaTeX: the basis, Γ, the matrix, the verdict, the admissible set and the measures."""
+        parts = self.basis.functions, self.matrix, self.basis._reported(False)
+        return document.family_report(analyse(self._model, timeout), *parts, title, standalone)
+
+    # A value
+
+    def _lines(self, writer: Writer) -> list[str]:
+        if line := document.formula_line(writer, self._model):
+            return [line]
+        return [r"c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)", f"B = {writer.write(self.matrix)}", *self.basis._lines(writer)]
+
+    def __repr__(self) -> str:
+        if (formula := self._model.formula) and len(text := readable(formula.expr)) < 400:
+            return f"MatrixCopula.from_{formula.kind}({text!r})"
+        size = self.basis.size
+        small = size <= _MOST_SHOWN and not isinstance(self.basis._change, SymmetricChange)
+        return f"MatrixCopula({self.basis}, {readable(self.matrix.tolist()) if small else f'<{size} × {size} matrix>'})"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, MatrixCopula):
+            return NotImplemented
+        return same_function(*unified([self._model, other._model]))
+
+    @cached_property
+    def _hash(self) -> int:
+        return fingerprint(self._model)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        model = self._model
+        if model.residual:
+            return MatrixCopula.from_cdf, (stated_formula(model).expr,)
+        return _restore, (self.basis, model.matrix.to_sympy(), model.formula)
+
+
+def _restore(basis: Basis, matrix: sp.ImmutableMatrix, formula: Formula | None) -> MatrixCopula:
+    return MatrixCopula._of(Model(basis._frame, Mat.from_sympy(matrix), None, formula), basis)

@@ -1,0 +1,201 @@
+"""The package's functions on copulas, formulas and data."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from . import limits
+from .basis import Basis, Immutable, MeasureBounds
+from .calculus.integration import integrate_budget
+from .clock import DEFAULT_TIMEOUT, seconds_allowed, within
+from .copula import MatrixCopula
+from .errors import InputError
+from .exact.convert import to_number
+from .exact.digits import DigitMatrix, digits_of, matrix_digits
+from .exact.scalar import factored_expr, tidy
+from .notation.files import read_text
+from .notation.reading import match_parameters, read_constant, read_expression, read_formula
+from .notation.samples import read_pairs
+from .notation.symbols import unification
+from .notation.tex import Writer, decimal, latex_of, where_clauses
+from .notation.tex_layout import BREAK, as_math, escaped
+from .recheck.checker import confirm
+from .recheck.pieces import Rejected
+from .report.document import MEASURE_SYMBOLS, range_line
+from .theory import algebra, equality, estimation, projection
+from .theory.boxes import stretches_of
+from .theory.construction import unified
+from .theory.model import Formula, Model
+from .theory.properties import concordance
+from .theory.ranges import MeasureRange
+from .theory.verification import answer, timed_verdict
+from .verdict import Verdict
+
+_DIGITS_TIMEOUT = 300.0
+
+
+def _models(copulas: Iterable[Any], extra: Iterable[sp.Symbol] = ()) -> list[Model]:
+    copulas = list(copulas)
+    for copula in copulas:
+        if not isinstance(copula, MatrixCopula):
+            raise InputError(f"a MatrixCopula is needed, not {type(copula).__name__}; build one with from_cdf")
+    return unified([copula._model for copula in copulas], list(extra))
+
+
+def _as_basis(basis: Any) -> Basis:
+    return basis if isinstance(basis, Basis) else Basis(basis)
+
+
+def mixture(copulas: Iterable[MatrixCopula], weights: Iterable[Any]) -> MatrixCopula:
+    """Σ wₖcₖ. The weights must sum to 1, and may be symbolic."""
+    copulas, shares = list(copulas), [read_constant(weight, "a weight") for weight in weights]
+    symbols = {symbol for share in shares for symbol in share.free_symbols}
+    models = _models(copulas, symbols)
+    renaming = unification(symbols.union(*(model.parameters for model in models)))
+    model = algebra.mixture(models, [to_number(share.xreplace(renaming)) for share in shares])
+    return MatrixCopula._of(model, copulas[0].basis)
+
+
+def inner(a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
+    """≺a, b≻ = ∬ a(u, v)·b(v, u)."""
+    return tidy(algebra.twisted_product(*_models([a, b])))
+
+
+def l2_distance(a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
+    """The L² norm of the difference of the densities."""
+    return sp.sqrt(factored_expr(algebra.squared_distance(*_models([a, b]))))
+
+
+def less_concordant(a: MatrixCopula, b: MatrixCopula, *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any) -> Verdict:
+    """Is the cdf of `a` nowhere above that of `b`? Parameters take ranges, as in `verify`."""
+    models = _models([a, b])
+    model, ask = concordance(*models)
+    claimed = match_parameters(ranges, [symbol for member in models for symbol in member.parameters])
+    stretches = {symbol: stretches_of(value) for symbol, value in claimed.items()}
+    return timed_verdict(timeout, lambda: answer(ask, model, stretches, "subs on both copulas"))
+
+
+def project(basis: Basis, cdf: Any = None, density: Any = None, timeout: float | None = DEFAULT_TIMEOUT) -> MatrixCopula:
+    """P_φ of a copula, given by a formula or as a `MatrixCopula`. The result is a candidate."""
+    basis = _as_basis(basis)
+    if (cdf is None) == (density is None):
+        raise InputError("give exactly one of cdf and density")
+    source, frame = density if cdf is None else cdf, basis._frame
+
+    def work() -> Model:
+        if isinstance(source, MatrixCopula):
+            return projection.project_model(frame, source._model)
+        return projection.project_formula(frame, Formula("density" if cdf is None else "cdf", read_formula(source)))
+
+    return MatrixCopula._of(within(timeout, work, "the projection"), basis)
+
+
+def estimate(basis: Basis, sample: Any, centered: bool = False, ranks: bool = False) -> MatrixCopula:
+    """The paper's Â₁, or Â₂ when `centered`. With `ranks`, from average ranks over n + 1."""
+    basis, pairs = _as_basis(basis), read_pairs(sample, in_square=not ranks)
+    if ranks:
+        pairs = list(zip(*map(estimation.average_ranks, zip(*pairs))))
+    return MatrixCopula._of(estimation.estimate(basis._frame, pairs, centered), basis)
+
+
+def _rows(value: Any) -> list[list[Any]] | None:
+    """The rows of anything that is a matrix or a vector."""
+    if isinstance(value, sp.MatrixExpr) and not isinstance(value, sp.MatrixBase):
+        value = value.as_explicit()
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        return None
+    rows = [list(row) if isinstance(row, list | tuple) else [row] for row in value]
+    if len({len(row) for row in rows}) > 1:
+        raise InputError("the matrix has the wrong shape: give rows of equal length")
+    return rows
+
+
+def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
+    """For two expressions, matrices or copulas. The variables t, u and v range over [0, 1]."""
+    if isinstance(a, MatrixCopula) or isinstance(b, MatrixCopula):
+        models = _models([a, b])
+        return timed_verdict(timeout, lambda: equality.equal_models(*models))
+    tables = [_rows(x.functions if isinstance(x, Basis) else x) for x in (a, b)]
+    if (tables[0] is None) != (tables[1] is None):
+        raise InputError("a matrix cannot be compared with a single expression")
+
+    def work() -> Verdict:
+        sides = [[[read_expression(x) for x in row] for row in ([[own]] if rows is None else rows)] for rows, own in zip(tables, (a, b))]
+        if renaming := unification({s for rows in sides for row in rows for x in row for s in x.free_symbols}):
+            sides = [[[x.xreplace(renaming) for x in row] for row in rows] for rows in sides]
+        if tables[0] is None:
+            return equality.equal_expressions(sides[0][0][0], sides[1][0][0])
+        return equality.equal_matrices(*sides)
+
+    return timed_verdict(timeout, work)
+
+
+def evalf(x: Any, digits: int = 15, timeout: float | None = _DIGITS_TIMEOUT) -> Any:
+    """An mpmath number or matrix with `digits` correct digits, or an error."""
+    count, rows = limits.count(digits, "the number of digits", 1, limits.DIGITS), _rows(x)
+
+    def exact(value: Any) -> sp.Expr:
+        plain = isinstance(value, sp.Expr) and not value.atoms(sp.Float) and not value.has(sp.I, sp.nan)
+        return value if plain else read_expression(value)
+
+    if rows is None:
+        return within(timeout, lambda: digits_of(exact(x), count), "finding the digits")
+    return within(timeout, lambda: matrix_digits(sp.Matrix([list(map(exact, row)) for row in rows]), count), "finding the digits")
+
+
+def latex(x: Any) -> str:
+    """Math-mode LaTeX, needing only amsmath and amssymb, for any object of the package or of SymPy."""
+    writer = Writer()
+    if isinstance(x, Immutable):
+        return x._latex_source()
+    if isinstance(x, Verdict):
+        return as_math([BREAK.join(rf"\text{{{escaped(word)} }}" for word in f"{x.status}: {x.reason}".split())])
+    if isinstance(x, MeasureRange):
+        return as_math([range_line(writer, x), *where_clauses(writer)])
+    if isinstance(x, MeasureBounds):
+        ends = (("min", x.minimum), ("max", x.maximum))
+        lines = [rf"\{word} {MEASURE_SYMBOLS[x.name]} \in {writer.write(sp.Interval(*pair))}" for word, pair in ends]
+        return as_math([*lines, *where_clauses(writer)])
+    if isinstance(x, mpmath.mpf):
+        return as_math([decimal(x)])
+    if isinstance(x, mpmath.matrix):
+        digits = x.digits if isinstance(x, DigitMatrix) else 15
+        return latex_of(sp.Matrix(x.rows, x.cols, lambda i, j: sp.Float(x[i, j], digits)))
+    if isinstance(x, sp.Basic | sp.MatrixBase):
+        return latex_of(x)
+    rows = _rows(x)
+    return latex_of(read_expression(x) if rows is None else sp.Matrix([list(map(read_expression, row)) for row in rows]))
+
+
+def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str], timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
+    """Is a certificate, or the JSON file of one, valid? "proved" means that its own verdict stands."""
+    if isinstance(certificate, str | os.PathLike):
+        try:
+            certificate = json.loads(read_text(certificate))
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise InputError(f"{certificate} is not JSON: {error}") from None
+
+    def work() -> Verdict:
+        try:
+            return Verdict("proved", f"the certificate is valid: {confirm(certificate)}", "the independent checker")
+        except Rejected as error:
+            return Verdict("refuted", f"the certificate is rejected: {error}", "the independent checker")
+
+    return timed_verdict(timeout, work)
+
+
+@contextmanager
+def integration_timeout(timeout: float | None) -> Iterator[None]:
+    """Within this block, SymPy's `integrate` gets this many seconds for each integral with no formula of ours."""
+    token = integrate_budget.set(seconds_allowed(timeout))
+    try:
+        yield
+    finally:
+        integrate_budget.reset(token)

@@ -1,0 +1,1 @@
+"""Is f ≥ 0 on the square, where are its extremes, and for which parameters? Nothing here knows copulas."""

@@ -1,0 +1,143 @@
+"""Reports in LaTeX. A fragment needs only amsmath and amssymb."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from ..clock import attempt
+from ..exact.digits import digits_of, matrix_digits
+from ..notation.symbols import u, v
+from ..notation.tex import Writer, decimal, where_clauses
+from ..notation.tex_layout import BREAK, as_display, escaped
+from ..theory.model import Model
+from ..theory.ranges import MeasureRange
+from .analysis import Analysis
+
+MEASURE_SYMBOLS = {
+    "rho": r"\rho",
+    "tau": r"\tau",
+    "beta": r"\beta_{\mathrm{Blomqvist}}",
+    "gamma": r"\gamma_{\mathrm{Gini}}",
+    "footrule": r"\varphi_{\mathrm{footrule}}",
+    "xi": r"\xi_{\mathrm{Chatterjee}}",
+    "xi_v": r"\xi_{\mathrm{Chatterjee}}'",
+    "phi2": r"\Phi^2_{\mathrm{Hoeffding}}",
+}
+_MOST_FUNCTIONS = 8
+_MOST_PRODUCTS = 16
+_DIGITS_SECONDS = 10.0
+
+
+def function_lines(writer: Writer, functions: Any) -> list[str]:
+    count = len(functions)
+    shown = range(count) if count <= _MOST_FUNCTIONS else [0, 1, 2, None, count - 1]
+    return [r"\quad\vdots" if k is None else rf"\psi_{{{k + 1}}}(t) = {writer.write(functions[k])}" for k in shown]
+
+
+def formula_line(writer: Writer, model: Model) -> str | None:
+    """The typed formula, or the cdf if it is short."""
+    if model.formula:
+        return f"{'C' if model.formula.kind == 'cdf' else 'c'}(u,v) = {writer.write(model.formula.expr)}"
+    smooth = all(len(f.pieces) == 1 for f in model.frame.functions)
+    if (smooth and sum(map(bool, model.matrix.entries())) <= _MOST_PRODUCTS) or model.residual:
+        return f"C(u,v) = {writer.write(model.cdf.to_expr(u, v, factored=True))}"
+    return None
+
+
+def range_line(writer: Writer, found: MeasureRange) -> str:
+    return rf"{MEASURE_SYMBOLS[found.name]} \in {writer.write(found.values)}"
+
+
+class _Page:
+    def __init__(self, title: str | None, digits: int) -> None:
+        self.writer, self._digits = Writer(), digits
+        self._parts = [rf"\section*{{\raggedright {escaped(title, True)}}}"] if title else []
+
+    def text(self, heading: str, sentence: str) -> None:
+        """`sentence` is LaTeX already."""
+        self._parts.append(rf"\par\medskip\noindent{{\raggedright\textbf{{{heading}}} {sentence}\par}}\nopagebreak")
+
+    def display(self, formulas: list[str]) -> None:
+        self._parts.append(as_display([*formulas, *where_clauses(self.writer)]))
+
+    def valued(self, name: str, value: sp.Expr) -> str:
+        line = f"{name} = {self.writer.write(value)}"
+        if value.free_symbols or (value.is_Rational and value.q < 1000):
+            return line
+        digits = attempt(_DIGITS_SECONDS, lambda: digits_of(value, self._digits))
+        return line if digits is None else rf"{line}{BREAK} \approx {decimal(digits)}"
+
+    def matrix(self, name: str, matrix: sp.MatrixBase) -> None:
+        self.display([f"{name} = {self.writer.write(matrix)}"])
+        if not matrix.free_symbols and matrix.has(sp.RootSum, sp.CRootOf, sp.Integral):
+            if digits := attempt(_DIGITS_SECONDS, lambda: matrix_digits(matrix, 5)):
+                floats = sp.Matrix(*matrix.shape, lambda i, j: sp.Float(digits[i, j], 4))
+                self.display([rf"{name} \approx {self.writer.write(floats)}"])
+
+    def finished(self, standalone: bool) -> str:
+        body = "\n".join(["\\begingroup\\allowdisplaybreaks", *self._parts, "\\endgroup"]) + "\n"
+        head = "\\documentclass{article}\n\\usepackage{amsmath,amssymb}\n\\begin{document}\n"
+        return f"{head}{body}\\end{{document}}\n" if standalone else body
+
+
+def _describe_basis(page: _Page, functions: Any, matrices: Mapping[str, Callable[[], Any]]) -> None:
+    page.text("Basis.", rf"There are $p = {len(functions)}$ functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:")
+    page.display(function_lines(page.writer, functions))
+    for name, compute in matrices.items():
+        if (matrix := compute()) is not None:
+            page.matrix(name, matrix)
+
+
+def basis_report(functions: Any, matrices: Mapping[str, Callable[[], Any]], title: str | None, standalone: bool) -> str:
+    page = _Page(title, 10)
+    _describe_basis(page, functions, matrices)
+    return page.finished(standalone)
+
+
+def _describe_verdict(page: _Page, found: Analysis) -> None:
+    verdict, writer = found.verdict, page.writer
+    claim = f" The claim is {found.claim}." if found.claim else ""
+    method = f"Method: {escaped(verdict.method, True)}.{claim}"
+    if verdict.status == "proved" and found.admissible is not None and not found.claim:
+        page.text("Verdict: proved.", f"It is a copula exactly on the admissible set below. {method}")
+    elif verdict.witness and verdict.value is not None and {"u", "v"} <= verdict.witness.keys():
+        page.text("Verdict: refuted.", f"{method} The density is negative at a point:")
+        point = [f"{writer.write(sp.Symbol(name))} = {writer.write(x)}" for name, x in verdict.witness.items()]
+        page.display([rf",{BREAK}\quad ".join(point), page.valued("c(u,v)", verdict.value)])
+    else:
+        sentence = verdict.reason[0].upper() + verdict.reason[1:]
+        page.text(f"Verdict: {verdict.status}.", f"{escaped(sentence, True)}. {method}")
+    if found.admissible is not None:
+        page.text("Admissible set.", "")
+        member = "" if found.parameter is None else rf"{writer.write(found.parameter)} \in "
+        given = "" if found.assuming is None else rf"{BREAK}\quad\text{{for }} {writer.write(found.assuming)}"
+        page.display([member + writer.write(found.admissible) + given])
+
+
+def family_report(
+    found: Analysis,
+    functions: Any,
+    matrix: Any,
+    matrices: Mapping[str, Callable[[], Any]],
+    title: str | None,
+    standalone: bool,
+    digits: int = 10,
+) -> str:
+    page = _Page(title, digits)
+    if line := formula_line(page.writer, found.model):
+        page.text("Family.", "")
+        page.display([line])
+    _describe_basis(page, functions, matrices)
+    page.text("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with")
+    page.matrix("B", matrix)
+    _describe_verdict(page, found)
+    if found.measures:
+        page.text("Measures of dependence.", "")
+        page.display([page.valued(MEASURE_SYMBOLS[name], value) for name, value in found.measures.items()])
+    if found.ranges:
+        page.text("Ranges", "over the admissible set:")
+        page.display([range_line(page.writer, extent) for extent in found.ranges.values()])
+    for note in found.notes:
+        page.text("Note:", escaped(note, True) + ".")
+    return page.finished(standalone)

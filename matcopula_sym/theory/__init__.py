@@ -1,0 +1,1 @@
+"""The mathematics of matrix copulas, on a `Frame` of functions and a matrix."""
