@@ -4,6 +4,7 @@ A watcher thread raises an exception inside the working thread, so pure Python c
 stops without its cooperation. A single FLINT call cannot be stopped, so the engines keep each short.
 """
 
+import _thread
 import ctypes
 import math
 import threading
@@ -42,13 +43,15 @@ class _Watch:
         self._seconds = seconds
         self._thread = ctypes.c_ulong(threading.get_ident())
         self._lock = threading.RLock()
-        self._done = threading.Event()
+        # A bare lock, held until the work ends: an Event interrupted half-way would never open again.
+        self._running = threading.Lock()
+        self._running.acquire()
         self._active = True
         self._fired = False
 
     def run(self) -> None:
         wait = self._seconds
-        while not self._done.wait(wait):
+        while not self._running.acquire(timeout=wait):
             with self._lock:
                 if not self._active:
                     return
@@ -58,10 +61,11 @@ class _Watch:
 
     def stop(self) -> None:
         with self._lock:
-            self._active = False
-            if self._fired:
+            was_active, self._active = self._active, False
+            if was_active and self._fired:
                 _raise_in_thread(self._thread, None)
-        self._done.set()
+            if self._running.locked() and was_active:
+                self._running.release()
 
 
 def seconds_allowed(timeout: Any) -> float:
@@ -93,7 +97,7 @@ def within(timeout: float | None, work: Callable[[], T], what: str) -> T:
     try:
         try:
             watches.append(watch)
-            threading.Thread(target=watch.run, daemon=True).start()
+            _thread.start_new_thread(watch.run, ())  # Thread.start waits on an Event
             return work()
         finally:
             stop_watching()

@@ -138,5 +138,10 @@ class Separable:
         """The same function with all coefficients moved into the matrix; only exponents and rates stay out."""
         if not self.shape_symbols():
             return self
-        left, right = ([axis.function(row) for row in Mat.identity(len(axis.columns)).rows] for axis in self.axes)
-        return Separable(left, self.coefficients, right) if left and right else Separable.product(weight=0 * ONE)
+        used = [[k for k, row in enumerate(m.rows) if any(row)] for m in (self.coefficients, self.coefficients.T)]
+        if not used[0]:
+            return Separable.product(weight=0 * ONE)
+        left, right = (
+            [axis.function([ONE * (j == k) for j in range(len(axis.columns))]) for k in kept] for axis, kept in zip(self.axes, used)
+        )
+        return Separable(left, self.coefficients.select(*used), right)

@@ -60,7 +60,8 @@ class Formatter:
         if matrix.rows > _MOST_ROWS and not self._asked:
             return [f"{matrix.rows} × {matrix.cols}; in full with --json"]
         rows = [[readable(entry) for entry in row] for row in matrix.tolist()]
-        long = max(len(text) for row in rows for text in row) > _WIDEST_ENTRY
+        most = _WIDEST_ENTRY * (2 if all(x.is_Rational for x in matrix) else 1)
+        long = max(len(text) for row in rows for text in row) > most
         digits = self._decimal(matrix) if long or (self._asked and not all(x.is_Integer for x in matrix)) else None
         if digits is None:
             return _aligned(rows)

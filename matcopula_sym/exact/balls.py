@@ -6,6 +6,7 @@ A ball always holds the true value, with one exception that the caller must ask 
 
 from collections.abc import Callable, Sequence
 from functools import reduce
+from itertools import repeat
 from operator import add, mul
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..errors import InputError, UndecidedError
 from .roots import integer_coefficients, roots_of
 
 Operation = Callable[..., arb]
+_MOST_PAIRED = 8
 
 
 def _real(value: acb) -> arb:
@@ -75,9 +77,11 @@ def _operation(node: sp.Expr, estimate: bool) -> tuple[Operation, Sequence[sp.Ex
     if node.is_Pow:
         if node.exp.is_Integer:
             exponent = int(node.exp)
-            return (lambda x: _integer_power(x, exponent)), [node.base]
-        if node.exp is sp.S.Half:
-            return arb.sqrt, [node.base]
+            if exponent == 2:
+                return mul, [node.base, node.base]
+            return (lambda x: _integer_power(x, exponent) if exponent > 0 else x**exponent), [node.base]
+        if abs(node.exp) is sp.S.Half:
+            return (arb.sqrt if node.exp > 0 else arb.rsqrt), [node.base]
         return pow, node.args
     if node.func in OPERATIONS:
         return OPERATIONS[node.func], node.args
@@ -154,8 +158,11 @@ def _evaluate(expr: sp.Expr, estimate: bool, known: dict[sp.Expr, arb]) -> arb:
 
 def compile_balls(
     exprs: Sequence[sp.Expr], variables: Sequence[sp.Symbol], estimate: bool = False
-) -> Callable[..., list[arb]]:
-    """A function from balls for `variables` to balls for `exprs`, sharing common subexpressions."""
+) -> Callable[..., list[Any]]:
+    """A function from balls for `variables` to balls for `exprs`, sharing common subexpressions.
+
+    A list of balls in place of one gives lists, which is several times faster than a loop.
+    """
     slots: dict[sp.Expr, int] = {variable: k for k, variable in enumerate(variables)}
     start: list[Any] = [None] * len(variables)
     steps: list[tuple[int, Operation, list[int]]] = []
@@ -176,18 +183,23 @@ def compile_balls(
     def step_for(node: sp.Expr) -> tuple[Operation, Sequence[sp.Expr]]:
         if isinstance(node, sp.Integral):
             return (lambda *values: ball(node, estimate, dict(zip(variables, values)))), variables
-        if (node.is_Add or node.is_Mul) and len(node.args) == 2:
-            return (add if node.is_Add else mul), node.args
+        if (node.is_Add or node.is_Mul) and len(node.args) <= _MOST_PAIRED:  # in pairs, simplest first, so that the rest may be shared
+            first, *rest = sorted(node.args, key=lambda argument: len(argument.free_symbols))
+            return (add if node.is_Add else mul), [first, node.func(*rest, evaluate=False)]
         return _operation(node, estimate)
 
     outputs = [slot_of(expr) for expr in exprs]
 
-    def evaluate(*point: arb) -> list[arb]:
+    def evaluate(*point: Any) -> list[Any]:
         values = start.copy()
         values[: len(point)] = point
         fetch = values.__getitem__
         for target, operation, inputs in steps:
-            values[target] = operation(*map(fetch, inputs))
+            arguments = list(map(fetch, inputs))
+            if list in map(type, arguments):
+                values[target] = list(map(operation, *(x if type(x) is list else repeat(x) for x in arguments)))
+            else:
+                values[target] = operation(*arguments)
         return [values[k] for k in outputs]
 
     return evaluate

@@ -65,7 +65,7 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
     """
     found: dict[sp.Expr, arb] = {}
     integrals = {expr: _outermost_integrals(expr) for expr in exprs}
-    extra = 20
+    extra = 28 if any(integrals.values()) else 20  # a second round of quadrature is dear
     for attempt in range(64):
         known: dict[sp.Expr, arb] = {}
         pending = [expr for expr in integrals if expr not in found]

@@ -54,6 +54,8 @@ class Range(NamedTuple):
         return Range(_down(self.low + other.low), _up(self.high + other.high))
 
     def times(self, other: "Range") -> "Range":
+        if self.low >= 0 and other.low >= 0 and self.is_finite and other.is_finite:
+            return Range((self.low * other.low).lower(), (self.high * other.high).upper())
         # An infinite end is a bound, never a value, so zero times it is zero.
         products = [_ZERO if a.is_zero() or b.is_zero() else a * b for a in self for b in other]
         return Range(min(map(_down, products)), max(map(_up, products)))
@@ -157,9 +159,25 @@ class RangeCompiler:
             return self._running_integral(expr)
         if isinstance(expr, sp.Piecewise):
             raise UndecidedError("there is no certified numerical method for Piecewise")
+        if isinstance(expr, sp.sin | sp.cos):
+            return self._wave(expr)
         parts = [self(argument) for argument in expr.args]
         combine = self._rule(expr)
         return lambda box: combine(*[part(box) for part in parts])
+
+    def _wave(self, expr: sp.Expr) -> Enclose:
+        """In half-turns where it can be, so that sin πt is exactly zero at the ends."""
+        in_turns = not (expr.args[0] / sp.pi).has(sp.pi)
+        angle = self(expr.args[0] / sp.pi if in_turns else expr.args[0])
+        value, slope = ((arb.sin_pi, arb.cos_pi) if in_turns else (arb.sin, arb.cos))[:: 1 if expr.func is sp.sin else -1]
+
+        def enclose(box: Box) -> Range:
+            x = angle(box)
+            if slope(x.as_ball()).contains(0) or not x.is_finite:
+                return Range.around(value(x.as_ball())).meet(Range(-_ONE, _ONE))
+            return Range.around(value(x.low)).hull(Range.around(value(x.high)))
+
+        return enclose
 
     def _running_integral(self, expr: sp.Integral) -> Enclose:
         """∫ from a constant to a variable: its value at the box's lower end, plus what the rest adds."""
@@ -214,5 +232,4 @@ class RangeCompiler:
             return lambda x: reduce(
                 Range.hull, [Range.around(operation(end)) for end in x.meet(Range(-_ONE, _ONE))]
             )
-        cap = Range(-_ONE, _ONE) if head in (sp.sin, sp.cos) else WHOLE_LINE
-        return lambda *values: Range.around(operation(*(x.as_ball() for x in values))).meet(cap)
+        return lambda *values: Range.around(operation(*(x.as_ball() for x in values)))

@@ -5,13 +5,15 @@ sign; `enclosure` does that. A rectangle is cut into eight triangles, each mappe
 blows up one corner, which makes corner singularities such as Clayton's and Gumbel's harmless.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
-from itertools import product
+from functools import lru_cache, reduce
+from itertools import pairwise
+from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, ctx, fmpz
+from flint import arb, arb_mat, ctx, fmpz
 from mpmath.calculus.quadrature import TanhSinh
 
 from ..errors import UndecidedError
@@ -21,7 +23,7 @@ from .balls import ball, compile_balls
 _FINEST_LEVEL = {1: 14, 2: 8}
 _results: dict[sp.Integral, tuple[int, arb]] = {}
 Node = tuple[arb, arb]
-Integrand = Callable[..., list[arb]]
+Integrand = Callable[..., arb_mat]
 
 
 def _as_ball(value: mpmath.mpf) -> arb:
@@ -38,18 +40,27 @@ def _nodes(level: int, reach: int) -> list[Node]:
     return [(_as_ball((x + 1) / 2), _as_ball(weight / 2)) for x, weight in pairs]
 
 
-def _new_points(level: int, reach: int, dimension: int) -> Iterator[tuple[Node, ...]]:
+def _new_rows(level: int, reach: int, dimension: int) -> Iterator[tuple[tuple[arb, ...], arb, list[Node]]]:
+    """(the outer coordinate if any, its weight, inner nodes) for the points that are new at `level`."""
     fresh = _nodes(level, reach)
     if dimension == 1:
-        yield from ((node,) for node in fresh)
-    else:
-        older = [node for earlier in range(1, level) for node in _nodes(earlier, reach)]
-        yield from product(fresh, older + fresh)
-        yield from product(older, fresh)
+        yield (), arb(1), fresh
+        return
+    older = [node for earlier in range(1, level) for node in _nodes(earlier, reach)]
+    least = arb(2) ** -reach
+    for outer, inner in ((fresh, older + fresh), (older, fresh)):
+        for x, weight in outer:
+            cutoff = least / weight
+            yield (x,), weight, [node for node in inner if node[1] > cutoff or node[1] > 0.01]
+
+
+def _weighted(columns: list[Any], weights: list[arb]) -> arb_mat:
+    rows = [column if type(column) is list else [column] * len(weights) for column in columns]
+    return arb_mat(rows) * arb_mat(len(weights), 1, weights)
 
 
 def _on_unit_cube(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict) -> Integrand:
-    """The integrands, Jacobian included, as a function on (0, 1) or (0, 1)²."""
+    """Sums of the integrands, Jacobian included, over weighted points of a line in (0, 1) or (0, 1)²."""
     outside = [s for s in known if s.is_Symbol and all(s != limit[0] for limit in limits)]
     fixed = [known[s] for s in outside]
     variables = [limit[0] for limit in reversed(limits)]
@@ -57,54 +68,60 @@ def _on_unit_cube(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict)
     start, end = (ball(bound, True, dict(known)) for bound in limits[-1][1:])
     width = end - start
     if len(limits) == 1:
-        return lambda s: [y * width for y in values(*fixed, start + width * s)]
+        return lambda points, weights: _weighted(values(*fixed, [start + width * s for s in points]), weights) * width
     inner = compile_balls(limits[0][1:], outside + variables[:1], estimate=True)
 
-    def between_curves(r: arb, s: arb) -> list[arb]:
+    def between_curves(r: arb, points: list[arb], weights: list[arb]) -> arb_mat:
         x = start + width * r
         low, high = inner(*fixed, x)
-        return [y * width * (high - low) for y in values(*fixed, x, low + (high - low) * s)]
+        return _weighted(values(*fixed, x, [low + (high - low) * s for s in points]), weights) * (width * (high - low))
 
     if any(variables[0] in bound.free_symbols for bound in limits[0][1:]):
         return between_curves
     bottom, top = inner(*fixed, start)
     across, up = width / 2, (top - bottom) / 2
 
-    def from_corners(r: arb, s: arb) -> list[arb]:
-        short, samples = r * s, []
-        for a, b in ((r, short), (short, r)):
-            dx, dy = across * a, up * b
-            for x, y in product((start + dx, end - dx), (bottom + dy, top - dy)):
-                samples.append(values(*fixed, x, y))
-        jacobian = r * across * up
-        return [sum(column) * jacobian for column in zip(*samples)]
+    def from_corners(r: arb, points: list[arb], weights: list[arb]) -> arb_mat:
+        dx, dy, sums = across * r, up * r, arb_mat(len(exprs), 1)
+        xs = [start + dx * s for s in points] + [end - dx * s for s in points]
+        ys = [bottom + dy * s for s in points] + [top - dy * s for s in points]
+        for line in ((start + dx, ys), (end - dx, ys), (xs, bottom + dy), (xs, top - dy)):
+            sums += _weighted(values(*fixed, *line), weights * 2)
+        return sums * (dx * up)
 
     return from_corners
 
 
+def _tail(integrand: Integrand, dimension: int, reach: int) -> arb:
+    """The largest term at the nodes nearest the ends, which shows what lies beyond them."""
+    nodes = sorted(_nodes(4, reach), key=lambda node: node[0])
+    lines = [((), nodes[0]), ((), nodes[-1])]
+    if dimension == 2:
+        middle = nodes[len(nodes) // 2]
+        lines = [((middle,), end) for _, end in lines] + [((end,), middle) for _, end in lines]
+    terms = (integrand(*(x for x, _ in outer), [s], [math.prod((w for _, w in outer), start=weight)]) for outer, (s, weight) in lines)
+    return reduce(arb.max, (abs(entry) for term in terms for entry in term.entries()))
+
+
 def _refine(integrand: Integrand, count: int, dimension: int, bits: int, reach: int) -> list[arb] | None:
     """Sums at ever finer steps until they settle; `None` if the ends need nodes closer to them."""
-    sums, previous = [arb(0)] * count, None
+    sums, history, changes = arb_mat(count, 1), [], []  # type: arb_mat, list[list[arb]], list[float]
+    tail = _tail(integrand, dimension, reach)
     for level in range(1, _FINEST_LEVEL[dimension] + 1):
-        edge = min(weight for _, weight in _nodes(level, reach))
-        tail = arb(0)
-        for nodes in _new_points(level, reach, dimension):
-            weight = nodes[0][1] if dimension == 1 else nodes[0][1] * nodes[1][1]
-            terms = [y * weight for y in integrand(*[x for x, _ in nodes])]
-            sums = [a + b for a, b in zip(sums, terms)]
-            if level > 3 and (nodes[0][1] <= edge or nodes[-1][1] <= edge):
-                tail = tail.max(abs(terms[0]).max(abs(terms[-1])))
-        current = [value / 2 ** (level * dimension) for value in sums]
-        if not all(value.is_finite() for value in current):
+        for outer, weight, nodes in _new_rows(level, reach, dimension):
+            sums += integrand(*outer, [x for x, _ in nodes], [w for _, w in nodes]) * weight
+        history.append([value / 2 ** (level * dimension) for value in sums.entries()])
+        size = max([abs(value).upper() for value in history[-1]] + [arb(2) ** -bits])
+        if not all(value.is_finite() for value in history[-1]) or (level > 2 and not tail < size * arb(2) ** -bits):
             return None
-        if previous is not None and level > 3:
-            allowed = max([abs(value).upper() for value in current] + [arb(2) ** -bits]) * arb(2) ** -bits
-            errors = [abs(a - b) + tail for a, b in zip(current, previous)]
-            if all(error < allowed for error in errors):
-                return [value + arb(0, error.abs_upper()) for value, error in zip(current, errors)]
-            if level > 4 and not tail < allowed and all(error < 64 * tail for error in errors):
-                return None
-        previous = current
+        if level > 1:
+            change = max((a - b).abs_upper() for a, b in zip(history[-1], history[-2])) / size
+            changes.append(-float((change + arb(2) ** -ctx.prec).log()) / math.log(2))
+        # A change measures the step before's error. Each step doubles the bits; while that is seen,
+        # a plane integral, whose next step would take four times as long, counts on half that gain.
+        doubling = level > 4 and dimension == 2 and all(b > 1.75 * a > 0 for a, b in pairwise(changes[-3:]))
+        if level > 3 and changes[-1] * (1.5 if doubling else 1) > bits:
+            return [value + arb(0, (size * arb(2) ** -bits + tail).abs_upper()) for value in history[-1]]
     raise UndecidedError("quadrature does not converge on this integral; is the integrand smooth inside?")
 
 
@@ -123,7 +140,10 @@ def _integrate(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict) ->
 
 def integrate_function(function: Callable[[arb], arb], start: arb, end: arb, bits: int) -> arb:
     """For a function that is smooth inside and bounded. The caller works at well above `bits`."""
-    values = _refine(lambda s: [function(start + (end - start) * s) * (end - start)], 1, 1, bits, bits + 20)
+    def integrand(points: list[arb], weights: list[arb]) -> arb_mat:
+        return _weighted([[function(start + (end - start) * s) for s in points]], weights) * (end - start)
+
+    values = _refine(integrand, 1, 1, bits, bits + 40)
     if values is None:
         raise UndecidedError("quadrature fails: the integrand is not finite")
     return values[0]

@@ -205,14 +205,22 @@ def polynomial_expr(ring: Ring, poly: fmpq_mpoly) -> sp.Expr:
     )
 
 
+def _reads_negative(ring: Ring, factor: fmpq_mpoly) -> bool:
+    """Only a matter of style: e − 2 rather than 2 − e, and 1 − θ rather than θ − 1."""
+    plain = (sp.NumberSymbol, sp.log, sp.sin, sp.cos)
+    if len(factor) > 1 and all(not g.symbols and (isinstance(g.expr, plain) or g.independent) for g in ring.used_by(factor)):
+        return bool(polynomial_expr(ring, factor).is_negative)
+    return factor.coefficient(len(factor) - 1) < 0
+
+
 def _factored(ring: Ring, poly: fmpq_mpoly) -> tuple[sp.Expr, list[sp.Expr]]:
-    """(rational content, factors), each factor written with a positive lowest term: 1 − θ."""
+    """(rational content, factors)."""
     if len(poly) > _MOST_TERMS_FACTORED:
         return sp.S.One, [polynomial_expr(ring, poly)]
     content, factors = poly.factor()
     powers = []
     for factor, power in factors:
-        if factor.coefficient(len(factor) - 1) < 0:
+        if _reads_negative(ring, factor):
             factor, content = -factor, content * (-1) ** int(power)
         powers.append(polynomial_expr(ring, factor) ** int(power))
     return rational(content), powers

@@ -75,11 +75,13 @@ class Search:
             return
         slopes = [slope(box) for slope in self._slopes]
         for axis, (side, slope) in enumerate(zip(box, slopes)):
-            if slope.excludes_zero and side.low < side.high:
-                end = 0 if slope.low > 0 else 1
-                if not self._inner_only and side[end] == self._whole[axis][end]:
+            if (slope.low >= 0 or slope.high <= 0) and side.low < side.high:
+                end = 0 if slope.low >= 0 else 1
+                at_boundary = side[end] == self._whole[axis][end]
+                if at_boundary and not self._inner_only:
                     self._push([*box[:axis], Range(side[end], side[end]), *box[axis + 1 :]])
-                return
+                if at_boundary or slope.excludes_zero:
+                    return
         centre = [self._split(side)[2] for side in box]
         at_centre = self._value(centre)
         if at_centre.high < self.upper:

@@ -13,6 +13,7 @@ from ..exact.matrix import Mat
 from ..exact.scalar import ONE, ZERO, Number
 
 Y = sp.Dummy("s", positive=True)
+_MOST_WAVES_IN_RANGES = 4
 
 
 def fixed_side(point: Number) -> Side:
@@ -95,6 +96,12 @@ def as_product(cell: Cell) -> Product | None:
     offset = constant - scale * f[corner[0]] * g[corner[1]] if corner else ZERO
     across, up = ({key: c for key, c in zip(*pair) if c} for pair in ((rows, f), (columns, g)))
     return Product(offset, scale, across, up)
+
+
+def suits_ranges(cell: Cell) -> bool:
+    """Are the factors' extremes cheaper to find than the sign of the cell's polynomials?"""
+    waves = max(sum(key.wave is not None for key in side.atoms) for side in (cell.across, cell.up))
+    return len(free_axes(cell)) == 2 and waves <= _MOST_WAVES_IN_RANGES
 
 
 def is_step_function(function: Separable) -> bool:

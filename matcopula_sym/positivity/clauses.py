@@ -38,8 +38,8 @@ def satisfied(clauses: Clauses, signs: Sequence[int]) -> bool:
 def readable_relation(difference: sp.Expr, relation: Any) -> sp.Basic:
     """difference ⋈ 0, with its constant on the right and its leading sign positive."""
     constant, rest = difference.as_independent(*difference.free_symbols, as_Add=True)
-    scale, core = rest.as_coeff_Mul() if not rest.is_Add else (sp.S.NegativeOne ** rest.could_extract_minus_sign(), None)
-    result = relation(rest / scale if core is None else core, -constant / scale, evaluate=False)
+    scale = (-1 if rest.could_extract_minus_sign() else 1) if rest.is_Add else rest.as_coeff_Mul()[0]
+    result = relation(rest / scale, -constant / scale, evaluate=False)
     return result if scale > 0 else result.reversed.func(*result.args, evaluate=False)
 
 

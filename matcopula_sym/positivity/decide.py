@@ -16,7 +16,7 @@ from ..exact.scalar import ZERO, Scalar, generators_of, to_expr
 from ..exact.signs import is_costly, rational_inside, sign
 from ..precision import working_bits
 from .branching import Search, middle_of
-from .cells import as_product, cell_expr, deciding_cells, ends, free_axes, is_step_function, restricted
+from .cells import as_product, cell_expr, deciding_cells, ends, free_axes, is_step_function, restricted, suits_ranges
 from .extremes import domain_of, falls_without_bound, place_in, product_extremes
 from .outcome import Outcome, unfinished
 from .patches import Patch, patches_of
@@ -79,11 +79,11 @@ def _on_cell(cell: Cell) -> Outcome:
     methods = []
     for patch in patches:
         found = by_subdivision(patch.matrix)
-        if found is None and not methods and (outcome := _by_ranges(cell)):
+        if found is None and not methods and suits_ranges(cell) and (outcome := _by_ranges(cell)):
             return outcome
         found = found or _by_algebra(patch)
         if found is None:
-            return _by_balls(cell)
+            return _by_ranges(cell) or _by_balls(cell)
         if found.point is not None:
             return simple_witness(cell, patch.place(found.point), found.method)
         methods.append(found.method)

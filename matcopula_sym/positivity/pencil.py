@@ -17,7 +17,7 @@ from ..exact.matrix import Mat
 from ..exact.roots import RealRoot, between, gap_samples, rational, real_roots
 from ..exact.scalar import ONE, ZERO, denominator, generators_of, of_generator, symbols_of, total
 from ..exact.signs import sign
-from .cells import as_product, deciding_cells, is_step_function
+from .cells import as_product, deciding_cells, is_step_function, suits_ranges
 from .critical import DegenerateError, parameter_curves, pencil_values, without_content
 from .extremes import least, product_extremes
 from .oracle import Oracle
@@ -69,7 +69,8 @@ def power_matrices(matrix: Mat, parameter: sp.Symbol) -> list[Mat]:
 
 
 def _cell_spans(cell: Cell, parameter: sp.Symbol) -> Spans:
-    if (spans := _by_ranges(cell, parameter)) is not None:
+    algebraic = patches_of(cell) is not None and _is_algebraic_in(cell.matrix, parameter)
+    if (suits_ranges(cell) or not algebraic) and (spans := _by_ranges(cell, parameter)) is not None:
         return spans
     base, *others = power_matrices(cell.matrix, parameter)
     pivot, place = next(((x, k) for k, x in enumerate(others[-1].entries()) if x), (ONE, 0))
@@ -115,16 +116,16 @@ def _by_ranges(cell: Cell, parameter: sp.Symbol) -> Spans | None:
 
 def _by_extremes(base: Cell, direction: Cell) -> Spans:
     """base + λ·direction ≥ 0, from the extremes of direction/base."""
-    floor = least(base).value
-    if floor is None or sign(floor) <= 0:
+    homogeneous = not any(base.matrix.entries())
+    if not homogeneous and ((floor := least(base).value) is None or sign(floor) <= 0):
         raise UndecidedError(
             "the function is not algebraic, and is not positive when the parameter is zero; "
             "shift the parameter, or verify a range with verify(...=Interval(a, b))"
         )
     ends = []
     for side in (-ONE, ONE):
-        lowest = least(replace(direction, matrix=direction.matrix.scaled(side)), base).value
-        if lowest is None:
+        lowest = least(replace(direction, matrix=direction.matrix.scaled(side)), None if homogeneous else base).value
+        if lowest is None or (homogeneous and sign(lowest) < 0):
             ends.append(sp.S.Zero)
         else:
             ends.append(rational(side) * sp.oo if sign(lowest) >= 0 else simplest_form(-side / lowest))

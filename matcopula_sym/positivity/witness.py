@@ -7,17 +7,21 @@ import sympy as sp
 from flint import fmpq
 
 from ..calculus.separable import Cell, Side
+from ..calculus.atoms import X
+from ..exact.balls import ball
+from ..precision import working_bits
 from ..errors import UndecidedError
 from ..exact.convert import to_number
 from ..exact.roots import simplest_between
 from ..exact.scalar import ONE, ZERO, Number, to_expr
-from ..exact.signs import is_clearly_negative, rational_bounds, rational_inside
+from ..exact.signs import is_clearly_negative, is_costly, number_ball, rational_bounds, rational_inside
 from .cells import value_at
 from .outcome import Outcome, Place
 
 _CLOSEST_BITS = 13_000
+_LONGEST_PLAIN_BITS = 150
 # Logarithms diverge so slowly that no printable fraction may reach a negative value.
-_LOGARITHMIC_DEPTHS = [10**k for k in (4, 6, 10, 20, 31, 40, 62, 100, 300, 1000, 4000)]
+_LOGARITHMIC_DEPTHS = [10**k for k in (2, 3, 4, 6, 10, 20, 31, 40, 62, 100, 300, 1000, 4000)]
 
 
 def _closeness() -> Iterator[int]:
@@ -46,26 +50,39 @@ def _nearby(side: Side, target: Number, bits: int, tilt: int) -> tuple[Any, Any]
     return simplest_between(start, end), plain
 
 
-def _confirmed(cell: Cell, x: Number, y: Number, bits: int, method: str) -> Outcome | None:
-    value = value_at(cell, x, y)
-    if is_clearly_negative(value, bits):
-        return Outcome(False, method, (to_expr(x), to_expr(y)), to_expr(value))
-    return None
+def _candidates(cell: Cell, x: Number, y: Number) -> Iterator[tuple[Any, Any, int]]:
+    """(u, v, the bits that it takes to see the sign there), the simplest first."""
+    singular = any(key.factors for side in (cell.across, cell.up) for key in side.atoms)
+    for bits in _closeness():
+        for point in zip(_nearby(cell.across, x, bits, 2), _nearby(cell.up, y, bits, 7 + bits % 4)):
+            yield *point, 60 + 4 * bits
+        if singular and bits > _LONGEST_PLAIN_BITS:
+            singular = False
+            yield from ((_towards(cell.across, x, n), _towards(cell.up, y, n), 512) for n in _LOGARITHMIC_DEPTHS)
+
+
+def _towards(side: Side, target: Number, depth: int) -> Any:
+    if side.low != side.high and target in (side.low, side.high):
+        return target + to_number(sp.exp(-depth)) * (1 if target == side.low else -1)
+    return _nearby(side, target, 20, 2)[0]
 
 
 def simple_witness(cell: Cell, place: Place, method: str) -> Outcome:
     """The function must be negative at `place`, or on an open set that comes up to it."""
-    x, y = map(to_number, place)
-    for bits in _closeness():
-        for point in zip(_nearby(cell.across, x, bits, 2), _nearby(cell.up, y, bits, 7 + bits % 4)):
-            if found := _confirmed(cell, *point, 60 + 4 * bits, method):
-                return found
-    for depth in _LOGARITHMIC_DEPTHS:
-        step = to_number(sp.exp(-depth))
-        point = tuple(
-            side.low + step if at == side.low else side.high - step if at == side.high else _nearby(side, at, 20, 2)[0]
-            for side, at in ((cell.across, x), (cell.up, y))
-        )
-        if found := _confirmed(cell, point[0], point[1], 256, method):
-            return found
+    # Exact values of other functions than powers are dear, so balls choose the point first.
+    dear = any(key.degree is None for side in (cell.across, cell.up) for key in side.atoms)
+    for x, y, bits in _candidates(cell, *map(to_number, place)):
+        if not (dear and _fails_to_look_negative(cell, x, y, bits)):
+            if is_clearly_negative(value := value_at(cell, x, y), bits):
+                return Outcome(False, method, (to_expr(x), to_expr(y)), to_expr(value))
     raise UndecidedError("the function is negative, but at no point that can be written down")
+
+
+def _fails_to_look_negative(cell: Cell, x: Number, y: Number, bits: int) -> bool:
+    if any(map(is_costly, cell.matrix.entries())):
+        return False
+    with working_bits(bits):
+        across, up = ([ball(key.expr, True, {X: number_ball(z)}) for key in side.atoms] for side, z in ((cell.across, x), (cell.up, y)))
+        known: dict[sp.Expr, Any] = {}
+        value = sum(number_ball(c, False, known) * a * b for row, a in zip(cell.matrix.rows, across) for c, b in zip(row, up))
+        return bool(value.is_finite() and not value < 0)

@@ -14,6 +14,7 @@ from ..exact.scalar import tidy
 from ..notation.printing import readable
 from ..positivity.spans import order
 from ..theory import admissible, measures
+from ..theory.admissible import Solution
 from ..theory.boxes import Stretch
 from ..theory.model import Model
 from ..theory.questions import membership
@@ -40,7 +41,7 @@ class Analysis:
     measures: dict[str, sp.Expr] = field(default_factory=dict)
     ranges: dict[str, MeasureRange] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    solution: admissible.Solution | None = None
+    solution: Solution | None = None
 
 
 def _find_admissible(found: Analysis) -> Verdict:

@@ -133,6 +133,12 @@ def _estimate(integrand: sp.Expr, bits: int) -> Any:
 class AbsoluteIntegral(sp.Integral):
     """Integral(Abs(f), (v, 0, 1), (u, 0, 1)), which knows how to get its own digits."""
 
+    def __new__(cls, function: sp.Expr, *ranges: Any) -> "AbsoluteIntegral":
+        # Integral's own constructor would fold a Piecewise out of the bars.
+        integral = sp.Expr.__new__(cls, function, *(sp.Tuple(*ends) for ends in ranges))
+        integral.is_commutative = True
+        return integral
+
     def estimated_ball(self) -> arb:
         if self.free_symbols:
             raise InputError(f"the parameter {min(map(str, self.free_symbols))} has no value; set it with subs first")

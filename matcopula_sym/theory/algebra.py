@@ -78,7 +78,7 @@ def _symbolic_power(block: Mat, exponent: sp.Expr) -> Mat:
     if (found := attempt(_POWER_SECONDS, closed_form)) is None:
         raise UndecidedError(
             "this matrix has no real closed form for a symbolic power: its eigenvalues are complex or not "
-            "radicals, or it has a nilpotent part; use a whole number"
+            "radicals; use a whole number"
         )
     return found
 

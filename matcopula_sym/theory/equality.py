@@ -90,7 +90,7 @@ def _is_zero(difference: sp.Expr) -> bool:
 
 
 def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
-    if first == second or _is_zero(first - second) or _is_zero((first := _closed(first)) - (second := _closed(second))):
+    if first == second or not to_number(first - second) or _is_zero((first := _closed(first)) - (second := _closed(second))):
         return Verdict("proved", "the two are equal", ALGEBRA)
     function = _on_square(first - second)
     breaks = {}
