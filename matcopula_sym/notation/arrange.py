@@ -51,10 +51,7 @@ class Arranger:
         fail(self._scanner.text, token.position, problem)
 
     def tokens(self) -> Iterator[Token]:
-        top = self._nest(self._scanner.tokens())
-        if self._scanner.is_latex:
-            top = [token for token in top if token.kind not in ("AMPERSAND", "ROW")]
-        return self._flatten(self._arrange(self._strip(top)))
+        return self._flatten(self._arrange(self._strip(self._nest(self._scanner.tokens()))))
 
     def _flatten(self, items: list[Token]) -> Iterator[Token]:
         for item in items:
@@ -69,6 +66,8 @@ class Arranger:
         stack = [Token("GROUP", "", 0)]
         for token in tokens:
             items = stack[-1].items
+            if self._scanner.is_latex and token.kind in ("AMPERSAND", "ROW") and stack[-1].value != "cases":
+                continue  # alignment
             if token.kind == "BAR":
                 token = self._read_bar(token, stack[-1])
             if token.kind == "OPEN":

@@ -74,6 +74,9 @@ def _weakest(outcomes: list[Outcome]) -> Outcome:
 
 def _on_cell(cell: Cell) -> Outcome:
     patches = patches_of(cell)
+    if patches is None and len(free_axes(cell)) == 1:
+        outcome = _by_balls(cell)
+        return (outcome.holds is None and _by_ranges(cell)) or outcome
     if patches is None:
         return _by_ranges(cell) or _by_balls(cell)
     methods = []

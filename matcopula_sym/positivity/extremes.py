@@ -25,6 +25,7 @@ from .outcome import Place
 
 _BITS = 192
 _MOST_BOXES = 20_000
+_MOST_SOLVED_TERMS = 4
 
 
 class Extreme(NamedTuple):
@@ -133,7 +134,8 @@ def least(cell: Cell, divisor: Cell | None = None) -> Extreme:
     if not one_variable and not (expr.has(X) and expr.has(Y)):
         return boundary  # an edge takes every value
     found = _by_branching(cell, expr, boundary, [])
-    if one_variable and to_expr(found.value).has(Minimum):
+    few_terms = sum(map(bool, cell.matrix.entries())) <= _MOST_SOLVED_TERMS
+    if one_variable and few_terms and to_expr(found.value).has(Minimum):
         _, low, high = domain_of(cell)[0]
         try:
             zeros = solved_zeros(expr.xreplace({Y: X}).diff(X))

@@ -33,7 +33,7 @@ def _confirm_refutation(grid: Grid, certificate: dict) -> str:
     if "witness" not in certificate:
         if (failure := grid.failed_margin()) is None or failure != certificate["failure"]:
             raise Rejected("the margins do not fail in the way stated")
-        return f"is not that of a copula: {failure}"
+        return f"is not that of a copula: this is not zero: {failure}"
     x, y = (read_expression(certificate["witness"][name]) for name in "uv")
     value = grid.density_at(x, y)
     if sp.expand(value - read_expression(certificate["value"])) != 0 or not value.is_negative:
@@ -43,7 +43,7 @@ def _confirm_refutation(grid: Grid, certificate: dict) -> str:
 
 def _confirm_proof(grid: Grid, certificate: dict) -> str:
     if failure := grid.failed_margin():
-        raise Rejected(f"{failure}, not 0")
+        raise Rejected(f"this is not zero: {failure}")
     patches, cells = list(grid.patches()), certificate["cells"]
     if len(patches) != len(cells):
         raise Rejected(f"the formula has {len(patches)} cells, and the certificate {len(cells)}")

@@ -124,14 +124,14 @@ class Grid:
                     yield f"the integral over {other}, less 1", mass - 1
 
     def failed_margin(self) -> str | None:
-        """The first condition on the margins that fails, with the function that should be zero."""
+        """The first condition on the margins that fails: a quantity that should be zero and is not."""
         for name, gap in self._margin_gaps():
             coefficients: dict[tuple, sp.Expr] = {}
             for c, key in _terms(sp.expand(gap)):
                 coefficients[key] = coefficients.get(key, 0) + c
             left = [c for c in map(sp.expand_complex, coefficients.values()) if sp.expand(c) != 0]
             if any(c.is_zero is False for c in left):
-                return f"{name} is {sp.expand(gap)}"
+                return name
             if left:
                 raise Rejected(f"cannot tell whether {name} is zero")
         return None
