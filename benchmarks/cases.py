@@ -140,7 +140,8 @@ def verdict(bidegree: int) -> Work:
     family, grid = _legendre_family(bidegree), (1 - np.cos(np.linspace(0, np.pi, 1500))) / 2
     lowest = family.subs(theta=1).numpy_density()(grid[:, None], grid).min() - 1
     copula = family.subs(theta=sp.Rational(99, round(-100 * lowest)))
-    formula = _fresh(sp.expand(copula.density()))
+    rows = sp.Matrix([[sp.Poly(f, t).nth(k) for k in range(bidegree + 1)] for f in copula.basis.functions])
+    formula = _fresh(sp.Add(*(c * u**i * v**j for (i, j), c in (rows.T * copula.matrix * rows).todok().items())))
     return lambda: mc.MatrixCopula.from_density(formula).verify().status
 
 

@@ -36,8 +36,15 @@ class Atom:
         return sp.Mul(X**self.power, sp.exp(self.rate * X), wave, *(b**e for b, e in self.factors))
 
     @cached_property
+    def is_harmonic(self) -> bool:
+        """1, cos 2πkt or sin 2πkt: these are orthogonal on [0, 1]."""
+        turns, unit = self.frequency.as_coeff_Mul()
+        return self is UNIT or (self.is_entire and self.power == self.rate == 0 and unit is sp.pi and bool(turns.is_even))
+
+    @cached_property
     def symbols(self) -> frozenset[sp.Symbol]:
-        return frozenset(self.expr.free_symbols - {X})
+        parts = (self.power, self.rate, self.frequency, *(part for factor in self.factors for part in factor))
+        return frozenset().union(*(part.free_symbols for part in parts)) - {X}
 
     @cached_property
     def order(self) -> tuple[Any, ...]:

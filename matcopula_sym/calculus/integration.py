@@ -272,6 +272,8 @@ def integral(terms: Terms, low: Number, high: Number) -> Any:
 
 def product_integral(first: Atom, second: Atom, low: Number, high: Number) -> Any:
     """∫ of a product of atoms if it has a finite closed form, else `None`."""
+    if first.is_harmonic and second.is_harmonic and low == 0 and high == 1:
+        return ZERO if first is not second else fmpq(1, 2) if first.wave else ONE
     try:
         value, rest = closed_integral(multiply({first: ONE}, {second: ONE}), low, high)
     except MatcopulaError:

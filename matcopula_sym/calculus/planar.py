@@ -19,16 +19,24 @@ from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, Number, to_expr
 from ..exact.signs import by_value, compare, rational_bounds, rational_inside, sign
 from ..notation.symbols import u, v
-from .atoms import Atom, X, terms_expr
+from .atoms import Terms, X, terms_expr
 from .function import Function
 from .integration import primitive
 from .piecewise import as_relations, convert, signed_pieces
-from .separable import Side
 from .splitting import split
+from .writing import piece_expr
 
 _SOLVE_SECONDS = 10.0
 _CASES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside)
 _A, _B = sp.Dummy("u", positive=True), sp.Dummy("v", positive=True)
+
+
+class Weights(NamedTuple):
+    """Functions on one side of the rectangle."""
+
+    low: Any
+    high: Any
+    terms: list[Terms]
 
 
 class Strip(NamedTuple):
@@ -140,7 +148,7 @@ def _ordered(points: Sequence[Any]) -> list[Any]:
     return [x for k, x in enumerate(points) if k == 0 or compare(points[k - 1], x)]
 
 
-def strips(expr: sp.Expr, across: Side, up: Side) -> Iterator[Strip]:
+def strips(expr: sp.Expr, across: Weights, up: Weights) -> Iterator[Strip]:
     found = [_curves(switch) for switch in _switches(expr)]
     ends = [to_expr(up.low), to_expr(up.high)]
     cuts = [x for _, parts in found for part in parts for x in _sign_changes(part, across.low, across.high)]
@@ -157,7 +165,7 @@ def strips(expr: sp.Expr, across: Side, up: Side) -> Iterator[Strip]:
                         yield Strip(low, high, below, above, branch)
 
 
-def _exact(strip: Strip, rows: Sequence[Atom], columns: Sequence[Atom]) -> Mat:
+def _exact(strip: Strip, rows: Sequence[Terms], columns: Sequence[Terms]) -> Mat:
     function = split(strip.branch)
     if any(len(f.pieces) > 1 for f in (*function.left, *function.right)):
         raise UndecidedError("a branch has breaks of its own")
@@ -174,22 +182,22 @@ def _exact(strip: Strip, rows: Sequence[Atom], columns: Sequence[Atom]) -> Mat:
 
     left = [Function.smooth(f.pieces[0].terms, strip.low, strip.high) for f in function.left]
     sums = []
-    for key in columns:
-        inner = [between_curves(g * Function.smooth({key: ONE})) for g in function.right]
+    for weight in columns:
+        inner = [between_curves(g * Function.smooth(weight)) for g in function.right]
         parts = [(f * g).scaled(c) for f, row in zip(left, function.matrix.rows) for g, c in zip(inner, row) if c]
         sums.append(sum(parts[1:], parts[0]))
-    return Mat([[(Function.smooth({a: ONE}, strip.low, strip.high) * s).integral() for s in sums] for a in rows])
+    return Mat([[(Function.smooth(a, strip.low, strip.high) * s).integral() for s in sums] for a in rows])
 
 
-def moments(expr: sp.Expr, across: Side, up: Side, mark: Callable[[sp.Expr], sp.Expr]) -> Mat:
-    """[∬ a(u)·b(v)·expr] over the sides' atoms. `mark` wraps the formula in an unevaluated integral."""
-    result = Mat.sparse(len(across.atoms), len(up.atoms), {})
+def moments(expr: sp.Expr, across: Weights, up: Weights, mark: Callable[[sp.Expr], sp.Expr]) -> Mat:
+    """[∬ a(u)·b(v)·expr] over the weights. `mark` wraps the formula in an unevaluated integral."""
+    result = Mat.sparse(len(across.terms), len(up.terms), {})
     for strip in strips(expr, across, up):
         try:
-            part = _exact(strip, across.atoms, up.atoms)
+            part = _exact(strip, across.terms, up.terms)
         except MatcopulaError:
             limits = (v, strip.below, strip.above), (u, to_expr(strip.low), to_expr(strip.high))
-            weights = [[a.expr.xreplace({X: u}) * b.expr.xreplace({X: v}) for b in up.atoms] for a in across.atoms]
-            part = Mat([[to_number(sp.Integral(w * mark(strip.branch), *limits)) for w in row] for row in weights])
+            left, right = ([piece_expr(w, x).as_content_primitive() for w in side.terms] for side, x in ((across, u), (up, v)))
+            part = Mat([[to_number(c * d * sp.Integral(a * b * mark(strip.branch), *limits)) for d, b in right] for c, a in left])
         result = result + part
     return result

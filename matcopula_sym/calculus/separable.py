@@ -1,6 +1,6 @@
 """Finite sums of products f(u)·g(v)."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -73,29 +73,31 @@ class Separable:
         left = [f * g for f in self.left for g in other.left]
         return Separable(left, Mat(rows), [f * g for f in self.right for g in other.right])
 
-    def substitute(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Separable":
-        """For parameters that occur in the matrix alone."""
-        changed = self.with_matrix(self.matrix.substitute(values))
-        changed.__dict__["axes"] = self.axes
-        return changed
-
     def shape_symbols(self) -> set[sp.Symbol]:
         """Parameters inside the functions, as opposed to the matrix."""
         return set().union(*(f.symbols() for f in (*self.left, *self.right)))
 
     @cached_property
     def axes(self) -> tuple[Coordinates, Coordinates]:
-        across = Coordinates(self.left, lowered=True)
-        return across, across if self.right is self.left else Coordinates(self.right, lowered=True)
+        return self._axes(lowered=False)
+
+    def _axes(self, lowered: bool) -> tuple[Coordinates, Coordinates]:
+        across = Coordinates(self.left, lowered)
+        return across, across if self.right is self.left else Coordinates(self.right, lowered)
 
     @cached_property
     def coefficients(self) -> Mat:
-        """The unique coefficients over pairs of the columns of `axes`."""
+        """Over pairs of the columns of `axes`."""
         return self.axes[0].matrix.T @ self.matrix @ self.axes[1].matrix
+
+    def unique_coefficients(self) -> Mat:
+        """Over atoms among which powers of one base hide no relation."""
+        across, up = self._axes(lowered=True)
+        return across.matrix.T @ self.matrix @ up.matrix
 
     def is_zero(self) -> bool:
         """True only with a proof; see `Function.is_zero`."""
-        return self.coefficients.is_zero()
+        return self.unique_coefficients().is_zero()
 
     def cells(self) -> Iterator[Cell]:
         """The rectangles where it is not zero, each with just the atoms that it needs."""
@@ -115,6 +117,18 @@ class Separable:
         if not rows or not columns:
             return self.scaled(0 * ONE)
         return Separable([self.left[k] for k in rows], left.T @ self.matrix @ right, [self.right[k] for k in columns])
+
+    def minimal(self) -> "Separable":
+        """Over just the spans that it needs, whatever its parameters: (1 − u)log(1 − u), not its two terms."""
+        function = self.compressed()
+        for _ in range(2):
+            parts = function.matrix.without_denominators()[0].collect(lambda g: bool(g.symbols)).values()
+            rows, pivots = Mat([row for part in parts for row in part.rows], len(function.right)).rref()
+            if not pivots:
+                return Separable.product(weight=0 * ONE)
+            kept = function.matrix.select(range(len(function.left)), pivots)
+            function = Separable(function.left, kept, transformed(rows, function.right)).transposed()
+        return function
 
     def section(self, weights: Sequence[Any]) -> Function:
         """The function of v left by applying to u a functional with these values on `left`."""

@@ -59,7 +59,9 @@ def sympy_limit(expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr | None:
 @lru_cache(maxsize=100_000)
 def _atom_limit(key: Atom, point: sp.Expr, side: int, converging: bool) -> Any:
     """The limit, or `None` if it takes more than looking at each factor."""
-    smooth = _direct(key.replace(power=0, factors=()).expr, point)
+    if key.is_harmonic and point.is_Integer:
+        return ZERO if key.wave is sp.sin else ONE
+    smooth = sp.exp(key.rate * point) * (key.wave(key.frequency * point) if key.wave else 1)
     value, vanishes, logarithmic = to_number(smooth), False, False
     for base, exponent in ((X, key.power), *key.factors):
         if exponent == 0:

@@ -18,7 +18,7 @@ from ..precision import working_bits
 from .atoms import Terms, X, terms_expr
 from .charts import charts_for
 
-_SOLVE_SECONDS = 3.0
+_SOLVE_SECONDS = 1.5
 _MOST_BOXES = 4000
 
 

@@ -11,7 +11,18 @@ from ..errors import UndecidedError
 from .convert import generator_for, to_number
 from .generators import Generator, Ring, ring_of
 from .roots import RealRoot, real_roots
-from .scalar import Number, Scalar, common_ring, factored_expr, generators_of, to_expr
+from .scalar import (
+    Number,
+    Scalar,
+    collect,
+    common_ring,
+    denominator,
+    factored_expr,
+    generators_of,
+    numerator,
+    of_monomial,
+    to_expr,
+)
 from .signs import rational_bounds
 
 # A resultant estimated to cost more than this goes by evaluation and interpolation.
@@ -155,13 +166,16 @@ def as_root(value: Number, unknown: Generator) -> RealRoot:
 
 
 def simplest_form(value: Number) -> sp.Expr:
-    """An algebraic constant as a rational, a short radical or one `CRootOf`; any other as it is."""
-    generators = generators_of(value)
+    """An algebraic constant as a rational, a short radical or one `CRootOf`, and so any such factor of another."""
+    if not is_algebraic(value):
+        top, bottom = (collect(part(value), lambda g: not g.is_algebraic) for part in (numerator, denominator))
+        if len(top) > 1 or len(bottom) > 1:
+            return factored_expr(value)
+        ((above, a),), ((below, b),) = top.items(), bottom.items()
+        return simplest_form(a / b) * to_expr(of_monomial(above) / of_monomial(below))
+    written, generators = to_expr(value), generators_of(value)
     degree = math.prod(g.degree for g in ring_of(generators).members)
-    if not generators or not is_algebraic(value) or degree > _HIGHEST_SIMPLIFIED_DEGREE:
-        return to_expr(value) if is_algebraic(value) else factored_expr(value)
-    written = to_expr(value)
-    if isinstance(written, sp.CRootOf):
+    if not generators or isinstance(written, sp.CRootOf) or degree > _HIGHEST_SIMPLIFIED_DEGREE:
         return written
     root = as_root(value, UNKNOWN).as_expr()
     short = not written.has(sp.CRootOf, sp.sin, sp.cos) and sp.count_ops(written) < 12

@@ -175,6 +175,7 @@ class Minimum(CertifiedReal):
     """The least value of an expression on a box: Minimum(f, (x, a, b), …), with dyadic a and b."""
 
     is_costly = True
+    is_Atom = True  # so that SymPy does not rewrite its insides into a number that we no longer recognise
 
     def __new__(cls, expr: sp.Expr, *ranges: Any) -> "Minimum":
         return super().__new__(cls, expr, *(sp.Tuple(*ends) for ends in ranges))

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..calculus.atoms import UNIT, Terms, X, terms_expr
+from ..calculus.atoms import UNIT, Terms, X
 from ..calculus.function import Function
 from ..calculus.separable import Cell, Separable, Side
 from ..calculus.values import limit
+from ..calculus.writing import piece_expr
 from ..exact.matrix import Mat
 from ..exact.scalar import ONE, ZERO, Number
 
@@ -55,13 +56,20 @@ def value_at(cell: Cell, x: Number, y: Number) -> Any:
     return restricted(restricted(cell, 0, x), 1, y).matrix[0, 0]
 
 
+def _line_expr(side: Side, coefficients: list[Any], variable: sp.Symbol) -> sp.Expr:
+    """Factored where there is a singular factor, so that a zero of its cofactor tames it: (1 − t)log(1 − t)."""
+    terms = {key: c for key, c in zip(side.atoms, coefficients) if c}
+    expr = piece_expr(terms, variable, factored=any(key.factors for key in terms))
+    roots = [p for p in expr.atoms(sp.Pow) if (1 - p.base).is_Pow and (1 - p.base).base == variable and (1 - p.base).exp.is_Integer]
+    return expr.xreplace({p: (1 - variable) ** p.exp * sp.cancel(p.base / (1 - variable)) ** p.exp for p in roots})
+
+
 def cell_expr(cell: Cell) -> sp.Expr:
     """In X and Y, as few products as its rank allows."""
     reduced, pivots = cell.matrix.rref()
     columns = cell.matrix.T.rows
     products = (
-        terms_expr(dict(zip(cell.across.atoms, columns[pivot])))
-        * terms_expr(dict(zip(cell.up.atoms, row))).xreplace({X: Y})
+        _line_expr(cell.across, columns[pivot], X) * _line_expr(cell.up, row, Y)
         for pivot, row in zip(pivots, reduced.rows)
     )
     return sp.Add(*products)

@@ -88,8 +88,17 @@ class Plane:
     def value(self, poly: fmpq_mpoly, alpha: Number, beta: Number) -> Any:
         return total(c * beta**k if k else c for k, c in enumerate(self.column(poly, alpha)))
 
-    def sign_table(self) -> set[tuple[int, ...]]:
-        """Every combination of signs that the subjects take anywhere in the plane."""
+    def restricted_to(self, clauses: Clauses) -> tuple["Plane", Clauses]:
+        """With only the subjects that the clauses use."""
+        plane = Plane(*self.parameters)
+        return plane, [[plane.test(self.subjects[test.subject], test.signs) for test in clause] for clause in clauses]
+
+    def is_closed(self, clause: list[Test]) -> bool:
+        """Within a closed strip of α, which strict tests of α alone may mark out."""
+        return all(0 in test.signs or isinstance(self.subjects[test.subject], RealRoot) for test in clause)
+
+    def sign_table(self, everywhere: bool = True) -> set[tuple[int, ...]]:
+        """Every combination of signs that the subjects take in the plane, or off its irrational verticals."""
         curves = distinct_factors(s for s in self.subjects if not isinstance(s, RealRoot))
         moving = [curve for curve in curves if degree_in(curve, self.beta) > 0]
         critical = [curve for curve in curves if curve not in moving]
@@ -99,7 +108,7 @@ class Plane:
         roots = real_roots(lines + [s.minimal_polynomial() for s in self.subjects if isinstance(s, RealRoot)])
         rationals = gap_samples(roots) + [root.low for root in roots if root.low == root.high]
         table = {signs for alpha in rationals for signs in self._on_rational_line(moving, alpha)}
-        return table.union(*(self._on_irrational_line(moving, root) for root in roots if root.low != root.high))
+        return table.union(*(self._on_irrational_line(moving, root) for root in roots if everywhere and root.low != root.high))
 
     def _on_rational_line(self, curves: list[fmpq_mpoly], alpha: fmpq) -> Iterator[tuple[int, ...]]:
         def on_line(poly: fmpq_mpoly) -> Any:
@@ -120,6 +129,21 @@ class Plane:
         marks = [-bound - 1, *sorted(zeros, key=by_value), bound + 1]
         for beta in marks + [rational_inside(a, b) for a, b in pairwise(marks) if compare(a, b)]:
             yield tuple(self.signs_at(alpha, beta))
+
+
+def tightened(clauses: Clauses, plane: Plane) -> Clauses:
+    """Drop tests, for a region that is the closure of its interior. A closed clause that holds on the
+    interior holds on the region, so the costly verticals need no look."""
+    inside = [signs for signs in plane.sign_table(everywhere=False) if satisfied(clauses, signs)]
+    result: Clauses = []
+    for clause in clauses:
+        for test in sorted(clause, key=lambda test: plane.is_closed([test])):
+            others = [other for other in clause if other != test]
+            if plane.is_closed(others) and all(satisfied([others], signs) for signs in inside):
+                clause = others
+        result.append(clause)
+    result.sort(key=len)
+    return [clause for k, clause in enumerate(result) if not any(set(other) <= set(clause) for other in result[:k])]
 
 
 def simplified(clauses: Clauses, table: set[tuple[int, ...]]) -> Clauses:

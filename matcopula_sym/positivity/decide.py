@@ -16,7 +16,16 @@ from ..exact.scalar import ZERO, Scalar, generators_of, to_expr
 from ..exact.signs import is_costly, rational_inside, sign
 from ..precision import working_bits
 from .branching import Search, middle_of
-from .cells import as_product, cell_expr, deciding_cells, ends, free_axes, is_step_function, restricted, suits_ranges
+from .cells import (
+    as_product,
+    cell_expr,
+    deciding_cells,
+    ends,
+    free_axes,
+    is_step_function,
+    restricted,
+    suits_ranges,
+)
 from .extremes import domain_of, falls_without_bound, place_in, product_extremes
 from .outcome import Outcome, unfinished
 from .patches import Patch, patches_of

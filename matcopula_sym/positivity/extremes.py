@@ -14,6 +14,7 @@ from ..calculus.zeros import chart_zeros, solved_zeros
 from ..clock import stage
 from ..errors import MatcopulaError, UndecidedError
 from ..exact.convert import to_number
+from ..exact.elimination import simplest_form
 from ..exact.matrix import Mat
 from ..exact.roots import exact_value, rational
 from ..exact.scalar import ONE, ZERO, Number, to_expr
@@ -94,7 +95,7 @@ def _at_critical_points(cell: Cell) -> list[Extreme] | None:
     zeros = chart_zeros(slope, low, high) if slope else []
     if zeros is None:
         return None
-    inner = [x for x in zeros if compare(low, x) < 0 < compare(high, x)]
+    inner = [to_number(simplest_form(x)) for x in zeros if compare(low, x) < 0 < compare(high, x)]
     return [Extreme(limit(terms, x, 1), place_in(cell, [x])) for x in inner]
 
 
@@ -115,6 +116,8 @@ def _by_branching(cell: Cell, expr: sp.Expr, boundary: Extreme, hints: list[Any]
         if not search.boxes:
             return Extreme(search.exact, place_in(cell, list(search.exact_place))) if search.exact_place else boundary
         minimum = Minimum.over(expr, [variable for variable, _, _ in domain], search.hull())
+        if len(domain) == 1:  # cheap, and a witness may have to come this close
+            search.run(lambda: search.upper - search.lower < arb(2) ** (32 - _BITS), _MOST_BOXES)
         return Extreme(to_number(minimum), place_in(cell, search.place))
 
 
@@ -135,7 +138,7 @@ def least(cell: Cell, divisor: Cell | None = None) -> Extreme:
         return boundary  # an edge takes every value
     found = _by_branching(cell, expr, boundary, [])
     few_terms = sum(map(bool, cell.matrix.entries())) <= _MOST_SOLVED_TERMS
-    if one_variable and few_terms and to_expr(found.value).has(Minimum):
+    if one_variable and divisor is None and few_terms and to_expr(found.value).has(Minimum):
         _, low, high = domain_of(cell)[0]
         try:
             zeros = solved_zeros(expr.xreplace({Y: X}).diff(X))
@@ -151,7 +154,8 @@ def _line_extremes(side: Side, coefficients: tuple[Any, ...]) -> tuple[Extreme, 
     if side.low == side.high:
         return (Extreme(coefficients[0], (to_expr(side.low), sp.S.Zero)),) * 2
     low, high = (least(Cell(side, fixed_side(ZERO), Mat.column(s * c for c in coefficients))) for s in (1, -1))
-    return low, high._replace(value=None if high.value is None else -high.value)
+    first, second = (x.value and to_number(simplest_form(s * x.value)) for s, x in ((1, low), (-1, high)))
+    return low._replace(value=first), high._replace(value=second)
 
 
 def line_extremes(side: Side, terms: Terms) -> tuple[Extreme, Extreme]:

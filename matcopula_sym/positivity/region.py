@@ -20,13 +20,13 @@ from ..exact.matrix import Mat
 from ..exact.roots import RealRoot, gap_samples, rational, real_roots
 from ..exact.scalar import Number, generators_of, quotient
 from .cells import deciding_cells
-from .clauses import ABOVE, AT_LEAST, AT_MOST, BELOW, Clauses, Plane, Test, satisfied, simplified
+from .clauses import ABOVE, AT_LEAST, AT_MOST, BELOW, Clauses, Plane, Test, satisfied, simplified, tightened
 from .critical import parameter_curves
 from .cylinders import distinct_factors
 from .oracle import Oracle
 from .patches import patches_of, polynomial_of
 
-_SIMPLIFYING_SECONDS = 15.0
+_SIMPLIFYING_SECONDS = 8.0
 
 
 class Arc(NamedTuple):
@@ -48,8 +48,10 @@ class Region:
 
     def condition(self) -> sp.Basic:
         stage("simplifying the region")
-        table = attempt(_SIMPLIFYING_SECONDS, self.plane.sign_table)
-        return self.plane.written(simplified(self.clauses, table) if table else self.clauses)
+        clauses = attempt(_SIMPLIFYING_SECONDS, lambda: tightened(self.clauses, self.plane)) or self.clauses
+        plane, clauses = self.plane.restricted_to(clauses)
+        table = attempt(_SIMPLIFYING_SECONDS, plane.sign_table)
+        return plane.written(simplified(clauses, table) if table else clauses)
 
 
 class FlatRegionError(UndecidedError):
@@ -143,7 +145,8 @@ class _Tracer:
         for k in range(len(arc.signs) - 1, 0, -1):
             signed = polys[k] * arc.signs[k - 1]
             if arc.signs[k - 1] * arc.signs[k] == side:
-                escapes.append(self.plane.test(signed, BELOW))
+                # Equality is harmless too, unless the degree in β drops at the strip's end.
+                escapes.append(self.plane.test(signed, AT_MOST if polys[-1].is_constant() else BELOW))
             else:
                 yield [*escapes, self.plane.test(signed, AT_LEAST)]
         yield [*escapes, self.plane.test(polys[0] * (side * arc.signs[0]), AT_MOST)]

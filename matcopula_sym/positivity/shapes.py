@@ -67,6 +67,12 @@ def _with_factored_bases(value: sp.Expr) -> sp.Expr:
     return sp.Mul(*(sp.factor(base) ** exponent for base, exponent in factors))
 
 
+def _tidied(value: sp.Expr) -> sp.Expr:
+    """Shifting the parameters back leaves sums such as a + b + (a − 1)(b − 1)."""
+    value = value.replace(lambda e: e.is_Add and e.is_polynomial(), sp.expand)
+    return value.replace(lambda e: e.is_Mul, lambda e: sp.powsimp(e, combine="exp"))
+
+
 def shaped_range(function: Separable, parameter: sp.Symbol, others: list[sp.Symbol]) -> ShapedRange | None:
     """f·g must take both signs, as it does when f has mean zero. Tries others > 0, then > 1, then > 2."""
     cells = list(function.cells())
@@ -90,6 +96,6 @@ def shaped_range(function: Separable, parameter: sp.Symbol, others: list[sp.Symb
             continue
         back = {own: symbol - shift for symbol, own in positive.items()}
         tops = [{_with_factored_bases(side * x) for x in pairs if not (side * x).is_nonpositive} for side in (1, -1)]
-        low, high = (sp.Max(*top).xreplace(back) for top in tops)
+        low, high = (_tidied(sp.Max(*top).xreplace(back)) for top in tops)
         return ShapedRange(-1 / low, 1 / high, sp.And(*(symbol > shift for symbol in others)))
     return None

@@ -6,19 +6,20 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from ..calculus.separable import Cell, Side
 from ..calculus.atoms import X
-from ..exact.balls import ball
-from ..precision import working_bits
+from ..calculus.separable import Cell, Side
 from ..errors import UndecidedError
+from ..exact.balls import ball
 from ..exact.convert import to_number
 from ..exact.roots import simplest_between
 from ..exact.scalar import ONE, ZERO, Number, to_expr
 from ..exact.signs import is_clearly_negative, is_costly, number_ball, rational_bounds, rational_inside
+from ..precision import working_bits
 from .cells import value_at
 from .outcome import Outcome, Place
 
 _CLOSEST_BITS = 13_000
+_CLOSEST_COSTLY_BITS = 250
 _LONGEST_PLAIN_BITS = 150
 # Logarithms diverge so slowly that no printable fraction may reach a negative value.
 _LOGARITHMIC_DEPTHS = [10**k for k in (2, 3, 4, 6, 10, 20, 31, 40, 62, 100, 300, 1000, 4000)]
@@ -54,6 +55,8 @@ def _candidates(cell: Cell, x: Number, y: Number) -> Iterator[tuple[Any, Any, in
     """(u, v, the bits that it takes to see the sign there), the simplest first."""
     singular = any(key.factors for side in (cell.across, cell.up) for key in side.atoms)
     for bits in _closeness():
+        if bits > _CLOSEST_COSTLY_BITS and any(map(is_costly, cell.matrix.entries())):
+            return
         for point in zip(_nearby(cell.across, x, bits, 2), _nearby(cell.up, y, bits, 7 + bits % 4)):
             yield *point, 60 + 4 * bits
         if singular and bits > _LONGEST_PLAIN_BITS:

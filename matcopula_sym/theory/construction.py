@@ -28,6 +28,8 @@ def from_formula(formula: Formula) -> Model:
     stage("finding a basis")
     function, residual = split(formula.expr), None
     if formula.kind == "cdf":
+        if not all(key.is_entire for f in (*function.left, *function.right) for p in f.pieces for key in p.terms):
+            function = function.minimal()  # single terms may be unbounded where their sum is not
         left, right = ([_continuous(f) for f in side] for side in (function.left, function.right))
         grounded = Separable(left, function.matrix, right)
         changed = any(a.pieces != b.pieces for a, b in zip([*left, *right], [*function.left, *function.right]))

@@ -1,15 +1,15 @@
 """P_φ of any copula, and the paper's Bernstein and checkerboard approximations."""
 
+from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import Any
 
 import sympy as sp
 from flint import arb, fmpq
 
-from ..calculus.function import Function
+from ..calculus.function import Function, aligned
 from ..calculus.piecewise import to_function
-from ..calculus.planar import moments
-from ..calculus.separable import Side
+from ..calculus.planar import Weights, moments
 from ..calculus.span import Coordinates, inner_products
 from ..calculus.values import UnboundedError
 from ..clock import attempt, stage
@@ -52,17 +52,18 @@ def project_formula(frame: Frame, formula: Formula) -> Model:
     return Model(frame, frame.gram_inverse @ Mat.block_diagonal([Mat([[ONE]]), table]) @ frame.gram_inverse)
 
 
-def _sides(coordinates: Coordinates) -> list[tuple[Side, Mat]]:
-    """Each cell, with the functions' coefficients there."""
-    rows = range(coordinates.matrix.shape[0])
-    cells = zip(pairwise(coordinates.breaks), coordinates.places)
-    return [(Side(*ends, tuple(at)), coordinates.matrix.select(rows, at.values())) for ends, at in cells if at]
+def _sides(functions: list[Function]) -> Iterator[tuple[Weights, Mat]]:
+    """Each cell's non-zero functions, with the matrix that puts them back in their places."""
+    for low, high, listed in aligned(functions):
+        if used := [k for k, terms in enumerate(listed) if terms]:
+            places = Mat.sparse(len(listed), len(used), {(k, j): ONE for j, k in enumerate(used)})
+            yield Weights(low, high, [listed[k] for k in used]), places
 
 
 def _against(functions: list[Function], expr: sp.Expr, mark: Any) -> Mat:
     """[∬ fᵢ(u)·fⱼ(v)·expr]."""
     result = Mat.sparse(len(functions), len(functions), {})
-    for (across, left), (up, right) in product(_sides(Coordinates(functions)), repeat=2):
+    for (across, left), (up, right) in product(_sides(functions), repeat=2):
         result = result + left @ moments(expr, across, up, mark) @ right.T
     return result
 

@@ -40,7 +40,7 @@ class Identity(NamedTuple):
         """Numbers that are all zero exactly when the identity holds."""
         if not any(self.function.matrix.entries()):
             return []
-        return [entry for entry in self.function.coefficients.entries() if entry]
+        return [entry for entry in self.function.unique_coefficients().entries() if entry]
 
 
 class Inequality(NamedTuple):

@@ -25,7 +25,7 @@ def vectorised(function: Separable) -> Callable[[Any, Any], Any]:
         x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         if not all(((z >= 0) & (z <= 1)).all() for z in (x, y)):
             raise InputError("every point must lie in [0, 1]")
-        return ((left(x) @ matrix) * right(y)).sum(-1)
+        return np.einsum("...i,...i->...", left(x) @ matrix, right(y))
 
     return evaluate
 

@@ -2,7 +2,22 @@ import random
 
 import pytest
 import sympy as sp
-from reference import FAMILIES, FGM, TINY, TWO_PARAMETER, W, alpha, assert_witness, beta, cdf, density, theta, two_parameter_region, u, v
+from reference import (
+    FAMILIES,
+    FGM,
+    TINY,
+    TWO_PARAMETER,
+    W,
+    alpha,
+    assert_witness,
+    beta,
+    cdf,
+    density,
+    theta,
+    two_parameter_region,
+    u,
+    v,
+)
 from sympy import FiniteSet, Interval, Union, oo, sqrt
 from sympy import Rational as R
 

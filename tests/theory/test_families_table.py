@@ -1,6 +1,19 @@
 import pytest
 import sympy as sp
-from reference import ALGEBRAIC_ENDS, FAMILIES, TINY, TWO_PARAMETER, assert_witness, cdf, close, k, same, theta, u, v
+from reference import (
+    ALGEBRAIC_ENDS,
+    FAMILIES,
+    TINY,
+    TWO_PARAMETER,
+    assert_witness,
+    cdf,
+    close,
+    k,
+    same,
+    theta,
+    u,
+    v,
+)
 from sympy import Interval, pi, sqrt
 from sympy import Rational as R
 
