@@ -27,7 +27,9 @@ def doubly_stochastic(size: int) -> list[list[Fraction]]:
 
 
 def _bernstein_cdf(order: int) -> sp.Expr:
-    primitives = [sp.Poly(comb(order - 1, k) * t**k * (1 - t) ** (order - 1 - k), t).integrate() for k in range(order)]
+    primitives = [
+        sp.Poly(comb(order - 1, k) * t**k * (1 - t) ** (order - 1 - k), t).integrate() for k in range(order)
+    ]
     return sp.expand(order * sum(f.as_expr(u) * f.as_expr(v) for f in primitives))
 
 
@@ -36,7 +38,9 @@ def _fejer_cdf(q: int) -> sp.Expr:
         a, b = 2 * sp.pi * j * u, 2 * sp.pi * j * v
         return (sp.sin(a) * sp.sin(b) + (1 - sp.cos(a)) * (1 - sp.cos(b))) / (2 * sp.pi * j) ** 2
 
-    return u * v + 2 * sp.Symbol("theta", real=True) * sum(sp.Rational(q - j, q) * term(j) for j in range(1, q))
+    return u * v + 2 * sp.Symbol("theta", real=True) * sum(
+        sp.Rational(q - j, q) * term(j) for j in range(1, q)
+    )
 
 
 def _fresh(expr: sp.Expr) -> sp.Expr:
@@ -62,7 +66,9 @@ def bernstein_tau_by_flint(order: int) -> Work:
 
     def work() -> sp.Rational:
         matrix = fmpq_mat([[fmpq(x.numerator, x.denominator) * order for x in row] for row in weights])
-        polys = [(fmpq_poly([1, -1]) ** (order - 1 - k)).left_shift(k) * comb(order - 1, k) for k in range(order)]
+        polys = [
+            (fmpq_poly([1, -1]) ** (order - 1 - k)).left_shift(k) * comb(order - 1, k) for k in range(order)
+        ]
         small = fmpq_mat([[f[k] for k in range(order)] for f in polys])
         big = fmpq_mat([f.integral().coeffs() for f in polys])
         moments = fmpq_mat([[fmpq(1, i + j + 1) for j in range(order)] for i in range(order + 1)])
@@ -98,7 +104,9 @@ def inverse_root_digits(size: int) -> Work:
 
 
 def _random_polynomial(rng: random.Random, degree: int) -> sp.Poly:
-    return sp.Poly.from_dict({(i, j): rng.randint(-9, 9) for i in range(degree + 1) for j in range(degree + 1)}, u, v, domain="QQ")
+    return sp.Poly.from_dict(
+        {(i, j): rng.randint(-9, 9) for i in range(degree + 1) for j in range(degree + 1)}, u, v, domain="QQ"
+    )
 
 
 def _touching(bidegree: int) -> sp.Poly:
@@ -120,7 +128,10 @@ def touching_by_z3(bidegree: int) -> Work:
     import z3
 
     x, y = z3.Reals("x y")
-    terms = [z3.Q(c.p, c.q) * z3.Product([z3.RealVal(1)] + [x] * i + [y] * j) for (i, j), c in _touching(bidegree).terms()]
+    terms = [
+        z3.Q(c.p, c.q) * z3.Product([z3.RealVal(1)] + [x] * i + [y] * j)
+        for (i, j), c in _touching(bidegree).terms()
+    ]
     solver = z3.SolverFor("QF_NRA")
     solver.add(x >= 0, x <= 1, y >= 0, y <= 1, z3.Sum(terms) < 0)
     return lambda: solver.check() == z3.unsat
@@ -141,7 +152,9 @@ def verdict(bidegree: int) -> Work:
     lowest = family.subs(theta=1).numpy_density()(grid[:, None], grid).min() - 1
     copula = family.subs(theta=sp.Rational(99, round(-100 * lowest)))
     rows = sp.Matrix([[sp.Poly(f, t).nth(k) for k in range(bidegree + 1)] for f in copula.basis.functions])
-    formula = _fresh(sp.Add(*(c * u**i * v**j for (i, j), c in (rows.T * copula.matrix * rows).todok().items())))
+    formula = _fresh(
+        sp.Add(*(c * u**i * v**j for (i, j), c in (rows.T * copula.matrix * rows).todok().items()))
+    )
     return lambda: mc.MatrixCopula.from_density(formula).verify().status
 
 
@@ -149,7 +162,9 @@ def admissible_set(bidegree: int) -> Work:
     """The cdf has a factor (uv(1−u)(1−v))², so the density is 1 on the edges and both extremes are inside."""
     bump = (u * v * (1 - u) * (1 - v)) ** 2 * _random_polynomial(random.Random(1), bidegree - 3).as_expr()
     formula = u * v + sp.Symbol("theta", real=True) * bump
-    return lambda: [str(mc.evalf(end, 12)) for end in mc.MatrixCopula.from_cdf(formula).admissible_set().args[:2]]
+    return lambda: [
+        str(mc.evalf(end, 12)) for end in mc.MatrixCopula.from_cdf(formula).admissible_set().args[:2]
+    ]
 
 
 def estimate(count: int) -> Work:

@@ -1,7 +1,7 @@
 """Time every case beside its baseline, each in a fresh process, and print Markdown tables.
 
-    python benchmarks/run.py            everything
-    python benchmarks/run.py tau-20     one case, as JSON
+python benchmarks/run.py            everything
+python benchmarks/run.py tau-20     one case, as JSON
 """
 
 import json
@@ -37,9 +37,16 @@ TABLE = [
     Row("exact Γ^{-1/2}, Bernstein 4", "root-4", "root-4-sympy", seconds=2),
     Row("exact Γ^{-1/2}, Bernstein 20", "root-20", seconds=2),
     Row("its 50 digits", "root-20-digits", seconds=2),
-    Row("f ≥ 0, bidegree 12, touching zero inside", "touching-12", "touching-12-z3", seconds=1, answer="True"),
+    Row(
+        "f ≥ 0, bidegree 12, touching zero inside", "touching-12", "touching-12-z3", seconds=1, answer="True"
+    ),
     Row("f ≥ 0, bidegree 20, touching zero inside", "touching-20", seconds=20, answer="True"),
-    Row("verdict, bidegree 30, minimum 0.01, from the expanded density", "verdict-30", seconds=1, answer="proved"),
+    Row(
+        "verdict, bidegree 30, minimum 0.01, from the expanded density",
+        "verdict-30",
+        seconds=1,
+        answer="proved",
+    ),
     Row("admissible set, bidegree 6, inner extremes", "set-6", seconds=5),
     Row("`matcopula check` on FGM, whole process", "command", "import-sympy", speedup=1 / 2, answer="0"),
     Row("30 digits of a 4 × 4 Clayton matrix", "clayton", seconds=60),
@@ -59,7 +66,11 @@ def run_here(name: str) -> dict[str, Any]:
     answer = work()
     seconds = time.perf_counter() - start
     peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return {"seconds": seconds, "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10), "answer": str(answer)}
+    return {
+        "seconds": seconds,
+        "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10),
+        "answer": str(answer),
+    }
 
 
 @cache
@@ -68,7 +79,9 @@ def measure(name: str) -> dict[str, Any] | None:
     runs: list[dict[str, Any]] = []
     while len(runs) < (1 if runs and runs[0]["seconds"] > 4 else 5):
         try:
-            done = subprocess.run([sys.executable, __file__, name], stdout=subprocess.PIPE, timeout=PATIENCE_SECONDS, check=True)
+            done = subprocess.run(
+                [sys.executable, __file__, name], stdout=subprocess.PIPE, timeout=PATIENCE_SECONDS, check=True
+            )
         except subprocess.TimeoutExpired:
             return None
         runs.append(json.loads(done.stdout))
@@ -81,7 +94,9 @@ def report(row: Row) -> bool:
         print(f"| {row.work} | unfinished | | | MISSED | |")
         return False
     if (theirs and theirs["answer"] != ours["answer"]) or (row.answer or "") not in ours["answer"]:
-        raise SystemExit(f"{row.case}: the answers disagree: {ours['answer']} and {theirs and theirs['answer']}")
+        raise SystemExit(
+            f"{row.case}: the answers disagree: {ours['answer']} and {theirs and theirs['answer']}"
+        )
     ratio = (theirs["seconds"] if theirs else PATIENCE_SECONDS) / ours["seconds"]
     if row.speedup is None:
         met, target, reached = ours["seconds"] <= (row.seconds or 0), f"{row.seconds:g} s", ""
@@ -90,9 +105,18 @@ def report(row: Row) -> bool:
     else:
         met, target, reached = ratio >= row.speedup, f"within {1 / row.speedup:g}×", f", {1 / ratio:.1f}×"
     met = met and ours["megabytes"] < MOST_MEGABYTES
-    baseline = f"{theirs['seconds']:.3g} s" if theirs else f"unfinished after {PATIENCE_SECONDS} s" if row.baseline else ""
+    baseline = (
+        f"{theirs['seconds']:.3g} s"
+        if theirs
+        else f"unfinished after {PATIENCE_SECONDS} s"
+        if row.baseline
+        else ""
+    )
     outcome = ("met" if met else "MISSED") + reached
-    print(f"| {row.work} | {ours['seconds']:.3g} s | {baseline} | {target} | {outcome} | {ours['megabytes']:.0f} MB |", flush=True)
+    print(
+        f"| {row.work} | {ours['seconds']:.3g} s | {baseline} | {target} | {outcome} | {ours['megabytes']:.0f} MB |",
+        flush=True,
+    )
     return met
 
 

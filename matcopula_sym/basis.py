@@ -113,7 +113,9 @@ class Basis(Immutable):
         means = bases.means_of(members) if members else []
         centred = [CONSTANT, *(f - CONSTANT.scaled(mean) for f, mean in zip(members, means))]
         bases.check_independent(centred, "psi")
-        return cls._of(Frame(centred), typed=[sp.S.One, *(expr - tidy(mean) for expr, mean in zip(exprs, means))])
+        return cls._of(
+            Frame(centred), typed=[sp.S.One, *(expr - tidy(mean) for expr, mean in zip(exprs, means))]
+        )
 
     @classmethod
     def from_partition(cls, xi: Iterable[Any]) -> "Basis":
@@ -164,7 +166,9 @@ class Basis(Immutable):
 
     def theta(self) -> sp.ImmutableMatrix:
         """Θ = ∫ Ψψᵀ."""
-        return (self._change.of_integrals(self._frame.theta) if self._change else self._frame.theta).to_sympy(tidy)
+        return (self._change.of_integrals(self._frame.theta) if self._change else self._frame.theta).to_sympy(
+            tidy
+        )
 
     def kernel(self) -> sp.Expr:
         """q(u, v) = ψ(u)ᵀΓ⁻¹ψ(v)."""
@@ -212,7 +216,9 @@ class Basis(Immutable):
 
         return MatrixCopula(self, matrix).verify(timeout=timeout)
 
-    def measure_range(self, name: str, tolerance: Any = "1e-6", timeout: float | None = DEFAULT_TIMEOUT) -> MeasureBounds:
+    def measure_range(
+        self, name: str, tolerance: Any = "1e-6", timeout: float | None = DEFAULT_TIMEOUT
+    ) -> MeasureBounds:
         """The least and greatest ρ, β, γ or footrule over all copulas of this basis, rigorously enclosed."""
         from .copula import MatrixCopula
 
@@ -224,7 +230,12 @@ class Basis(Immutable):
         if not (width.is_Rational and width > 0):
             raise InputError(f"the tolerance must be a positive rational number, not {tolerance!r}")
         sides = within(
-            timeout, lambda: [best(self._frame, key, s, min(to_number(width), to_number(sp.Rational(1, 10)))) for s in (-1, 1)], "the linear programme"
+            timeout,
+            lambda: [
+                best(self._frame, key, s, min(to_number(width), to_number(sp.Rational(1, 10))))
+                for s in (-1, 1)
+            ],
+            "the linear programme",
         )
         least, most = (MatrixCopula._of(Model(self._frame, side.matrix), self) for side in sides)
         return MeasureBounds(key, sides[0][:2], sides[1][:2], least, most)
@@ -232,7 +243,12 @@ class Basis(Immutable):
     def _reported(self, in_full: bool) -> dict[str, Callable[[], Any]]:
         """Matrices for a report, by their LaTeX names; `None` for one that is left out."""
         if in_full:
-            return {r"\Gamma": self.gram, r"\Gamma^{-1/2}": self.gram_inv_sqrt, r"\mu": self.mu, r"\Theta": self.theta}
+            return {
+                r"\Gamma": self.gram,
+                r"\Gamma^{-1/2}": self.gram_inv_sqrt,
+                r"\mu": self.mu,
+                r"\Theta": self.theta,
+            }
         wanted = {r"\Gamma": self.gram}
         if self._change is None and self.size <= _LARGEST_REPORTED_ROOT:
             wanted[r"\Gamma^{-1/2}"] = self.gram_inv_sqrt
@@ -265,7 +281,9 @@ class Basis(Immutable):
         if self.size != other.size:
             return False
         mine, theirs = self._frame.functions, other._frame.functions
-        if type(self._change) is not type(other._change) or not all((f - g).is_zero() for f, g in zip(mine, theirs)):
+        if type(self._change) is not type(other._change) or not all(
+            (f - g).is_zero() for f, g in zip(mine, theirs)
+        ):
             return all((f - g).is_zero() for f, g in zip(self._explicit(mine), other._explicit(theirs)))
         return True
 
@@ -276,7 +294,11 @@ class Basis(Immutable):
         frame = self._frame
         listed = [frame.functions, frame.primitives] if "primitives" in frame.__dict__ else [frame.functions]
         method = self._change and self._change.method
-        return _restore, ([[function_expr(f, t) for f in functions] for functions in listed], method, self._typed)
+        return _restore, (
+            [[function_expr(f, t) for f in functions] for functions in listed],
+            method,
+            self._typed,
+        )
 
 
 def _restore(listed: list[list[sp.Expr]], method: str | None, typed: list[sp.Expr] | None) -> Basis:

@@ -5,6 +5,7 @@ stops without its cooperation. A single FLINT call cannot be stopped, so the eng
 """
 
 import _thread
+import contextlib
 import ctypes
 import math
 import threading
@@ -36,6 +37,10 @@ def current() -> str:
     return _stage
 
 
+class _Replacement(BaseException):
+    """Takes the place of an interruption that was sent but has not landed."""
+
+
 class _Watch:
     def __init__(self, seconds: float) -> None:
         # A BaseException, so that `except Exception` in library code lets it through.
@@ -59,11 +64,18 @@ class _Watch:
                 _raise_in_thread(self._thread, ctypes.py_object(self.expired))
             wait = _RETRY_SECONDS
 
+    def _discard_pending(self) -> None:
+        # Withdrawing it instead leaves CPython 3.11 signalled for good, and spinning under a debugger.
+        with contextlib.suppress(_Replacement):
+            _raise_in_thread(self._thread, ctypes.py_object(_Replacement))
+            for _ in range(1000):
+                pass
+
     def stop(self) -> None:
         with self._lock:
             was_active, self._active = self._active, False
             if was_active and self._fired:
-                _raise_in_thread(self._thread, None)
+                self._discard_pending()
             if self._running.locked() and was_active:
                 self._running.release()
 

@@ -57,7 +57,9 @@ class MatrixCopula(Immutable):
         inner = basis._in_frame(matrix)
         # Where the basis and the matrix spell one parameter differently, the basis's symbol stays.
         own = {name_key(symbol): symbol for symbol in basis._frame.symbols}
-        inner = inner.substitute({s: own[name_key(s)] for s in inner.symbols() - basis._frame.symbols if name_key(s) in own})
+        inner = inner.substitute(
+            {s: own[name_key(s)] for s in inner.symbols() - basis._frame.symbols if name_key(s) in own}
+        )
         self.__dict__.update(_model=Model(basis._frame, inner), basis=basis)
 
     @classmethod
@@ -124,7 +126,9 @@ class MatrixCopula(Immutable):
         except MatcopulaError:
             same = False
         if not same:
-            raise InputError("this copula would not read back from a file: a parameter's name or a number has no text form")
+            raise InputError(
+                "this copula would not read back from a file: a parameter's name or a number has no text form"
+            )
         write_text(path, text, overwrite)
 
     # Parts
@@ -143,15 +147,27 @@ class MatrixCopula(Immutable):
         try:
             return match_parameters({**dict(given or {}), **named}, self.parameters)
         except (TypeError, ValueError) as error:
-            raise error if isinstance(error, InputError) else InputError("give keywords, or a dict keyed by symbol or name") from None
+            raise (
+                error
+                if isinstance(error, InputError)
+                else InputError("give keywords, or a dict keyed by symbol or name")
+            ) from None
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "MatrixCopula":
         """With values or expressions for parameters, given as keywords or in a dict keyed by symbol or name."""
-        chosen = {s: read_constant(x, f"the value of {s}") for s, x in self._by_parameter(values, named).items()}
+        chosen = {
+            s: read_constant(x, f"the value of {s}") for s, x in self._by_parameter(values, named).items()
+        }
         kept = [symbol for symbol in self.parameters if symbol not in chosen]
         renaming = unification({*kept, *(s for value in chosen.values() for s in value.free_symbols)})
-        chosen = {s: x.xreplace(renaming) for s, x in chosen.items()} | {s: renaming[s] for s in kept if s in renaming}
-        if not self._model.formula and not self._model.residual and not self._model.frame.symbols.isdisjoint(chosen):
+        chosen = {s: x.xreplace(renaming) for s, x in chosen.items()} | {
+            s: renaming[s] for s in kept if s in renaming
+        }
+        if (
+            not self._model.formula
+            and not self._model.residual
+            and not self._model.frame.symbols.isdisjoint(chosen)
+        ):
             basis = self.basis._substituted(chosen)
             if basis is not None:
                 return MatrixCopula._of(Model(basis._frame, self._model.matrix.substitute(chosen)), basis)
@@ -164,7 +180,13 @@ class MatrixCopula(Immutable):
     def _value(self, function: Separable, x: Any, y: Any, kind: str) -> sp.Expr:
         formula = self._model.formula
         point = [read_expression(z, "a coordinate") for z in (x, y)]
-        return evaluated(function, point[0], point[1], formula.expr if formula and formula.kind == kind else None, kind == "cdf")
+        return evaluated(
+            function,
+            point[0],
+            point[1],
+            formula.expr if formula and formula.kind == kind else None,
+            kind == "cdf",
+        )
 
     def cdf(self, x: Any = u, y: Any = v) -> sp.Expr:
         return self._value(self._model.cdf, x, y, "cdf")
@@ -215,29 +237,50 @@ class MatrixCopula(Immutable):
 
     def measure_range(self, name: str, timeout: float | None = DEFAULT_TIMEOUT) -> MeasureRange:
         """The exact range of a measure over the admissible set of one or two parameters."""
-        return within(timeout, lambda: measure_range(self._model, measures.measure_name(name)), "finding the range")
+        return within(
+            timeout, lambda: measure_range(self._model, measures.measure_name(name)), "finding the range"
+        )
 
     # Proofs
 
-    def _answer(self, ask: Asker, ranges: Mapping[sp.Symbol, Any], timeout: float | None, alternatives: str) -> Verdict:
+    def _answer(
+        self, ask: Asker, ranges: Mapping[sp.Symbol, Any], timeout: float | None, alternatives: str
+    ) -> Verdict:
         stretches = {symbol: stretches_of(claimed) for symbol, claimed in ranges.items()}
         return timed_verdict(timeout, lambda: answer(ask, self._model, stretches, alternatives))
 
-    def verify(self, ranges: Mapping[Any, Any] | None = None, /, *, timeout: float | None = DEFAULT_TIMEOUT, **named: Any) -> Verdict:
+    def verify(
+        self,
+        ranges: Mapping[Any, Any] | None = None,
+        /,
+        *,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        **named: Any,
+    ) -> Verdict:
         """Is it a copula? With `theta=Interval(a, b)`, is it one on that whole range or box?"""
-        return self._answer(membership, self._by_parameter(ranges, named), timeout, "admissible_set() or admissible_region()")
+        return self._answer(
+            membership, self._by_parameter(ranges, named), timeout, "admissible_set() or admissible_region()"
+        )
 
     def admissible_set(self, parameter: Any = None, timeout: float | None = DEFAULT_TIMEOUT) -> sp.Set:
         """The values of one parameter for which it is a copula. Name it if others stay symbolic."""
-        named = None if parameter is None else next(iter(match_parameters({parameter: None}, self.parameters)))
+        named = (
+            None if parameter is None else next(iter(match_parameters({parameter: None}, self.parameters)))
+        )
         chosen = admissible.chosen_parameter(self._model, named)
-        return within(timeout, lambda: admissible.admissible_set(self._model, chosen), "finding the admissible set")
+        return within(
+            timeout, lambda: admissible.admissible_set(self._model, chosen), "finding the admissible set"
+        )
 
     def admissible_region(self, timeout: float | None = DEFAULT_TIMEOUT) -> sp.Basic:
         """The condition on all parameters under which it is a copula."""
-        return within(timeout, lambda: admissible.admissible_region(self._model), "finding the admissible region")
+        return within(
+            timeout, lambda: admissible.admissible_region(self._model), "finding the admissible region"
+        )
 
-    def has_property(self, name: str, given: str = "u", *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any) -> Verdict:
+    def has_property(
+        self, name: str, given: str = "u", *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any
+    ) -> Verdict:
         """PQD, NQD, LTD, RTI, SI, TP2, exchangeable, radially_symmetric or idempotent; ranges as in `verify`."""
         ask = property_asker(name, given, of_copula=False)
         return self._answer(ask, self._by_parameter(None, ranges), timeout, "property_set()")
@@ -276,11 +319,15 @@ class MatrixCopula(Immutable):
             model, change = Model(frame, change.from_frame(model.grounded_matrix())), None
         result = shorten(model, count)
         kept = range(result.frame.size)
-        return MatrixCopula._of(result, Basis._of(result.frame, change and Change(change.matrix.select(kept, kept))))
+        return MatrixCopula._of(
+            result, Basis._of(result.frame, change and Change(change.matrix.select(kept, kept)))
+        )
 
     def truncate(self, p: int) -> "MatrixCopula":
         """The projection on the first p functions: in an orthogonal basis, the top left block."""
-        return self._on_leading(algebra.truncation, limits.count(p, "p", 1, limits.Limit("p", self.basis.size)))
+        return self._on_leading(
+            algebra.truncation, limits.count(p, "p", 1, limits.Limit("p", self.basis.size))
+        )
 
     def cesaro(self, q: int) -> "MatrixCopula":
         """The mean of the truncations to 1, …, q functions."""
@@ -315,7 +362,9 @@ class MatrixCopula(Immutable):
         """Draw ρ and τ over the admissible set of one parameter."""
         return within(DEFAULT_TIMEOUT, lambda: plots.measures(self._model, ax), "finding the admissible set")
 
-    def report(self, standalone: bool = False, title: str | None = None, timeout: float | None = DEFAULT_TIMEOUT) -> str:
+    def report(
+        self, standalone: bool = False, title: str | None = None, timeout: float | None = DEFAULT_TIMEOUT
+    ) -> str:
         """LaTeX: the basis, Γ, the matrix, the verdict, the admissible set and the measures."""
         parts = self.basis.functions, self.matrix, self.basis._reported(False)
         return document.family_report(analyse(self._model, timeout), *parts, title, standalone)
@@ -325,7 +374,11 @@ class MatrixCopula(Immutable):
     def _lines(self, writer: Writer) -> list[str]:
         if line := document.formula_line(writer, self._model):
             return [line]
-        return [r"c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)", f"B = {writer.write(self.matrix)}", *self.basis._lines(writer)]
+        return [
+            r"c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)",
+            f"B = {writer.write(self.matrix)}",
+            *self.basis._lines(writer),
+        ]
 
     def __repr__(self) -> str:
         if (formula := self._model.formula) and len(text := readable(formula.expr)) < 400:

@@ -43,7 +43,9 @@ def _models(copulas: Iterable[Any], extra: Iterable[sp.Symbol] = ()) -> list[Mod
     copulas = list(copulas)
     for copula in copulas:
         if not isinstance(copula, MatrixCopula):
-            raise InputError(f"a MatrixCopula is needed, not {type(copula).__name__}; build one with from_cdf")
+            raise InputError(
+                f"a MatrixCopula is needed, not {type(copula).__name__}; build one with from_cdf"
+            )
     return unified([copula._model for copula in copulas], list(extra))
 
 
@@ -71,7 +73,9 @@ def l2_distance(a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
     return sp.sqrt(factored_expr(algebra.squared_distance(*_models([a, b]))))
 
 
-def less_concordant(a: MatrixCopula, b: MatrixCopula, *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any) -> Verdict:
+def less_concordant(
+    a: MatrixCopula, b: MatrixCopula, *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any
+) -> Verdict:
     """Is the cdf of `a` nowhere above that of `b`? Parameters take ranges, as in `verify`."""
     models = _models([a, b])
     model, ask = concordance(*models)
@@ -80,7 +84,9 @@ def less_concordant(a: MatrixCopula, b: MatrixCopula, *, timeout: float | None =
     return timed_verdict(timeout, lambda: answer(ask, model, stretches, "subs on both copulas"))
 
 
-def project(basis: Basis, cdf: Any = None, density: Any = None, timeout: float | None = DEFAULT_TIMEOUT) -> MatrixCopula:
+def project(
+    basis: Basis, cdf: Any = None, density: Any = None, timeout: float | None = DEFAULT_TIMEOUT
+) -> MatrixCopula:
     """P_φ of a copula, given by a formula or as a `MatrixCopula`. The result is a candidate."""
     basis = _as_basis(basis)
     if (cdf is None) == (density is None):
@@ -90,7 +96,9 @@ def project(basis: Basis, cdf: Any = None, density: Any = None, timeout: float |
     def work() -> Model:
         if isinstance(source, MatrixCopula):
             return projection.project_model(frame, source._model)
-        return projection.project_formula(frame, Formula("density" if cdf is None else "cdf", read_formula(source)))
+        return projection.project_formula(
+            frame, Formula("density" if cdf is None else "cdf", read_formula(source))
+        )
 
     return MatrixCopula._of(within(timeout, work, "the projection"), basis)
 
@@ -127,8 +135,13 @@ def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT) -> Verd
         raise InputError("a matrix cannot be compared with a single expression")
 
     def work() -> Verdict:
-        sides = [[[read_expression(x) for x in row] for row in ([[own]] if rows is None else rows)] for rows, own in zip(tables, (a, b))]
-        if renaming := unification({s for rows in sides for row in rows for x in row for s in x.free_symbols}):
+        sides = [
+            [[read_expression(x) for x in row] for row in ([[own]] if rows is None else rows)]
+            for rows, own in zip(tables, (a, b))
+        ]
+        if renaming := unification(
+            {s for rows in sides for row in rows for x in row for s in x.free_symbols}
+        ):
             sides = [[[x.xreplace(renaming) for x in row] for row in rows] for rows in sides]
         if tables[0] is None:
             return equality.equal_expressions(sides[0][0][0], sides[1][0][0])
@@ -147,7 +160,11 @@ def evalf(x: Any, digits: int = 15, timeout: float | None = _DIGITS_TIMEOUT) -> 
 
     if rows is None:
         return within(timeout, lambda: digits_of(exact(x), count), "finding the digits")
-    return within(timeout, lambda: matrix_digits(sp.Matrix([list(map(exact, row)) for row in rows]), count), "finding the digits")
+    return within(
+        timeout,
+        lambda: matrix_digits(sp.Matrix([list(map(exact, row)) for row in rows]), count),
+        "finding the digits",
+    )
 
 
 def latex(x: Any) -> str:
@@ -156,12 +173,17 @@ def latex(x: Any) -> str:
     if isinstance(x, Immutable):
         return x._latex_source()
     if isinstance(x, Verdict):
-        return as_math([BREAK.join(rf"\text{{{escaped(word)} }}" for word in f"{x.status}: {x.reason}".split())])
+        return as_math(
+            [BREAK.join(rf"\text{{{escaped(word)} }}" for word in f"{x.status}: {x.reason}".split())]
+        )
     if isinstance(x, MeasureRange):
         return as_math([range_line(writer, x), *where_clauses(writer)])
     if isinstance(x, MeasureBounds):
         ends = (("min", x.minimum), ("max", x.maximum))
-        lines = [rf"\{word} {MEASURE_SYMBOLS[x.name]} \in {writer.write(sp.Interval(*pair))}" for word, pair in ends]
+        lines = [
+            rf"\{word} {MEASURE_SYMBOLS[x.name]} \in {writer.write(sp.Interval(*pair))}"
+            for word, pair in ends
+        ]
         return as_math([*lines, *where_clauses(writer)])
     if isinstance(x, mpmath.mpf):
         return as_math([decimal(x)])
@@ -171,10 +193,14 @@ def latex(x: Any) -> str:
     if isinstance(x, sp.Basic | sp.MatrixBase):
         return latex_of(x)
     rows = _rows(x)
-    return latex_of(read_expression(x) if rows is None else sp.Matrix([list(map(read_expression, row)) for row in rows]))
+    return latex_of(
+        read_expression(x) if rows is None else sp.Matrix([list(map(read_expression, row)) for row in rows])
+    )
 
 
-def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str], timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
+def recheck(
+    certificate: Mapping[str, Any] | str | os.PathLike[str], timeout: float | None = DEFAULT_TIMEOUT
+) -> Verdict:
     """Is a certificate, or the JSON file of one, valid? "proved" means that its own verdict stands."""
     if isinstance(certificate, str | os.PathLike):
         try:
@@ -184,7 +210,9 @@ def recheck(certificate: Mapping[str, Any] | str | os.PathLike[str], timeout: fl
 
     def work() -> Verdict:
         try:
-            return Verdict("proved", f"the certificate is valid: {confirm(certificate)}", "the independent checker")
+            return Verdict(
+                "proved", f"the certificate is valid: {confirm(certificate)}", "the independent checker"
+            )
         except Rejected as error:
             return Verdict("refuted", f"the certificate is rejected: {error}", "the independent checker")
 

@@ -51,7 +51,10 @@ FAMILIES = {
         (A1 + A2 + B1 + B2) / 18 + (A2 * B1 - A1 * B2) / 450,
     ),
     "huang-kotz": Family(
-        "u*v*(1 + theta*(1-u**k)*(1-v**k))", None, 3 * theta * k**2 / (k + 2) ** 2, 2 * theta * k**2 / (k + 2) ** 2
+        "u*v*(1 + theta*(1-u**k)*(1-v**k))",
+        None,
+        3 * theta * k**2 / (k + 2) ** 2,
+        2 * theta * k**2 / (k + 2) ** 2,
     ),
     "squared": Family(
         "u*v*(1 + theta*(1-u**2)*(1-v**2))**2",

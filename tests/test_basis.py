@@ -100,7 +100,9 @@ def test_inverse_root_with_a_parameter():
 
 @pytest.mark.parametrize("method", ["symmetric", "gram_schmidt"])
 def test_orthonormal_coordinates(method):
-    copula = mc.families.bernstein([[0, R(1, 2), R(1, 2), 0], [1, 0, 0, 0], [0, R(1, 2), 0, R(1, 2)], [0, 0, R(1, 2), R(1, 2)]])
+    copula = mc.families.bernstein(
+        [[0, R(1, 2), R(1, 2), 0], [1, 0, 0, 0], [0, R(1, 2), 0, R(1, 2)], [0, 0, R(1, 2), R(1, 2)]]
+    )
     other = copula.orthonormal(method)
     phi, matrix = sp.N(other.basis.functions, 30), sp.N(other.matrix, 30)
     assert all(abs(quadrature(f) - x) < 1e-12 for f, x in zip(phi * phi.T, sp.eye(4)))
@@ -155,7 +157,9 @@ def test_bad_bases(functions, message):
         mc.Basis(functions)
 
 
-@pytest.mark.parametrize("basis", [*READY.values(), mc.bases.bernstein(4).orthonormal()], ids=[*READY, "rooted"])
+@pytest.mark.parametrize(
+    "basis", [*READY.values(), mc.bases.bernstein(4).orthonormal()], ids=[*READY, "rooted"]
+)
 def test_a_basis_is_a_value(basis):
     copy = pickle.loads(pickle.dumps(basis))
     assert copy == basis and hash(copy) == hash(basis) and repr(copy).startswith("Basis(")

@@ -29,7 +29,12 @@ def test_a_basis_of_least_size_reproduces_the_formula(formula, size):
     copula = cdf(formula)
     primitive = copula.basis.primitive()
     assert copula.basis.size == size
-    assert sp.expand((primitive.subs(t, u).T * copula.matrix * primitive.subs(t, v))[0] - copula.cdf()).subs(k, 3) == 0
+    assert (
+        sp.expand((primitive.subs(t, u).T * copula.matrix * primitive.subs(t, v))[0] - copula.cdf()).subs(
+            k, 3
+        )
+        == 0
+    )
 
 
 def test_a_density_in_the_difference():
@@ -153,7 +158,12 @@ def test_named_families_match_their_formulas():
 
 @pytest.mark.parametrize(
     "copula",
-    [mc.families.fejer(3, 1), mc.families.haar(4, R(1, 2)), mc.families.huang_kotz(2, R(1, 2)), mc.families.bernstein(sp.eye(40))],
+    [
+        mc.families.fejer(3, 1),
+        mc.families.haar(4, R(1, 2)),
+        mc.families.huang_kotz(2, R(1, 2)),
+        mc.families.bernstein(sp.eye(40)),
+    ],
 )
 def test_floats_and_sampling(copula):
     points = [R(1, 7), R(2, 5), R(9, 10)]

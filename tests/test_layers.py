@@ -22,7 +22,10 @@ LAYERS = [
     {"cli"},
     {"__main__"},
 ]
-FILES = {path.relative_to(ROOT).as_posix(): ast.parse(path.read_text(encoding="utf-8")) for path in ROOT.rglob("*.py")}
+FILES = {
+    path.relative_to(ROOT).as_posix(): ast.parse(path.read_text(encoding="utf-8"))
+    for path in ROOT.rglob("*.py")
+}
 
 
 def level(name):
@@ -42,11 +45,16 @@ def test_imports_point_down(name):
 
 
 def test_the_checker_shares_no_code_with_the_search():
-    assert {target for name in FILES if name.startswith("recheck/") for target in imported(name)} == {"errors", "notation"}
+    assert {target for name in FILES if name.startswith("recheck/") for target in imported(name)} == {
+        "errors",
+        "notation",
+    }
 
 
 def test_nothing_evaluates_text():
     calls = [node for tree in FILES.values() for node in ast.walk(tree) if isinstance(node, ast.Call)]
     names = {getattr(call.func, "id", None) or getattr(call.func, "attr", None) for call in calls}
     assert not names & {"eval", "exec", "parse_expr", "lambdify"}
-    assert all(call.keywords[0].arg == "strict" for call in calls if getattr(call.func, "attr", "") == "sympify")
+    assert all(
+        call.keywords[0].arg == "strict" for call in calls if getattr(call.func, "attr", "") == "sympify"
+    )

@@ -22,7 +22,9 @@ _ZERO = sp.S.Zero
 
 
 class Atom:
-    def __init__(self, power: sp.Expr, rate: sp.Expr, wave: Any, frequency: sp.Expr, factors: Factors) -> None:
+    def __init__(
+        self, power: sp.Expr, rate: sp.Expr, wave: Any, frequency: sp.Expr, factors: Factors
+    ) -> None:
         self.power, self.rate, self.wave, self.frequency, self.factors = power, rate, wave, frequency, factors
         whole = power.is_Integer and power >= 0
         #: t^k e^{rt} cos wt and the like: smooth everywhere
@@ -39,7 +41,9 @@ class Atom:
     def is_harmonic(self) -> bool:
         """1, cos 2πkt or sin 2πkt: these are orthogonal on [0, 1]."""
         turns, unit = self.frequency.as_coeff_Mul()
-        return self is UNIT or (self.is_entire and self.power == self.rate == 0 and unit is sp.pi and bool(turns.is_even))
+        return self is UNIT or (
+            self.is_entire and self.power == self.rate == 0 and unit is sp.pi and bool(turns.is_even)
+        )
 
     @cached_property
     def symbols(self) -> frozenset[sp.Symbol]:
@@ -114,7 +118,11 @@ def combine(parts: Iterable[tuple[Any, Terms]]) -> Terms:
 
 
 def multiply(first: Terms, second: Terms) -> Terms:
-    if len(first) > 2 and (p := as_polynomial(first)) is not None and (q := as_polynomial(second)) is not None:
+    if (
+        len(first) > 2
+        and (p := as_polynomial(first)) is not None
+        and (q := as_polynomial(second)) is not None
+    ):
         return polynomial_terms(p * q)
     return combine((c * d, product(a, b)) for a, c in first.items() for b, d in second.items())
 

@@ -41,17 +41,21 @@ class Chart:
 def _chart(ends: Sequence[Any], polys: Sequence[fmpq_poly], position: Callable[[sp.Expr], sp.Expr]) -> Chart:
     width = max(poly.degree() for poly in polys) + 1
     start, end = ends if compare(*ends) < 0 else ends[::-1]
-    return Chart(start, end, Mat([poly.coeffs() + [ZERO] * (width - poly.length()) for poly in polys]), position)
+    return Chart(
+        start, end, Mat([poly.coeffs() + [ZERO] * (width - poly.length()) for poly in polys]), position
+    )
 
 
-def charts_for(atoms: Sequence[Atom], low: Number, high: Number, every_turn: bool = False) -> list[Chart] | None:
+def charts_for(
+    atoms: Sequence[Atom], low: Number, high: Number, every_turn: bool = False
+) -> list[Chart] | None:
     """Charts on which the atoms take all their values on [low, high], or `None`.
 
     A period that only repeats an earlier one is left out, unless `every_turn` is set.
     """
     if all(key.degree is not None for key in atoms):
         degrees = [key.degree or 0 for key in atoms]
-        matrix = Mat.sparse(len(atoms), max(degrees) + 1, {(k, n): ONE for k, n in enumerate(degrees)})
+        matrix = Mat.sparse(len(atoms), max(degrees) + 1, dict.fromkeys(enumerate(degrees), ONE))
         return [Chart(low, high, matrix, lambda x: x)]
     if any(key.rate != 0 or key.symbols for key in atoms):
         return None
@@ -98,7 +102,9 @@ def _wave_position(unit: sp.Rational, turn: int, even: bool) -> Callable[[sp.Exp
 def _half_angle(wave: Any, multiple: int, turn: int, highest: int) -> fmpq_poly:
     """(1 + x²)^highest · wave(multiple·φ), where e^{iφ} = ±i(1 + ix)²/(1 + x²)."""
     quarter_turns = multiple * (2 * turn + 1) - (wave is sp.sin)
-    real_part = [math.comb(2 * multiple, k) * (1, 0, -1, 0)[(k + quarter_turns) % 4] for k in range(2 * multiple + 1)]
+    real_part = [
+        math.comb(2 * multiple, k) * (1, 0, -1, 0)[(k + quarter_turns) % 4] for k in range(2 * multiple + 1)
+    ]
     return fmpq_poly(real_part) * _CIRCLE ** (highest - multiple)
 
 
@@ -120,7 +126,10 @@ def _power_charts(atoms: Sequence[Atom], low: Number, high: Number) -> list[Char
         ends, position = [sp.root(offset + slope * end, n) for end in ends], lambda x: (x**n - offset) / slope
     elif {base: indices[base] for base in rooted} == {X: 2, 1 - X: 2}:
         top, bottom, roots = 4 * _X**2, _CIRCLE**2, {X: 2 * _X, 1 - X: 1 - _X**2}
-        ends, position = [sp.sqrt(end) / (1 + sp.sqrt(1 - end)) for end in ends], lambda x: 4 * x**2 / (1 + x**2) ** 2
+        ends, position = (
+            [sp.sqrt(end) / (1 + sp.sqrt(1 - end)) for end in ends],
+            lambda x: 4 * x**2 / (1 + x**2) ** 2,
+        )
     else:
         return None
     heights = [sum(abs(e) * bases[base].degree() for base, e in row.items()) for row in exponents]
@@ -144,4 +153,6 @@ def _power_charts(atoms: Sequence[Atom], low: Number, high: Number) -> list[Char
 def _homogeneous(poly: fmpq_poly, top: fmpq_poly, bottom: fmpq_poly) -> fmpq_poly:
     """bottom^degree · poly(top/bottom)."""
     degree = poly.degree()
-    return sum((c * top**k * bottom ** (degree - k) for k, c in enumerate(poly.coeffs())), fmpq_poly([fmpq(0)]))
+    return sum(
+        (c * top**k * bottom ** (degree - k) for k, c in enumerate(poly.coeffs())), fmpq_poly([fmpq(0)])
+    )

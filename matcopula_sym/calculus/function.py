@@ -65,7 +65,9 @@ class Function:
 
     def symbols(self) -> set[sp.Symbol]:
         coefficients = symbols_of(c for piece in self.pieces for c in piece.terms.values())
-        return coefficients.union(*(key.symbols for p in self.pieces for key in p.terms if key.degree is None))
+        return coefficients.union(
+            *(key.symbols for p in self.pieces for key in p.terms if key.degree is None)
+        )
 
     def map(self, change: Callable[[Piece], Terms]) -> "Function":
         return Function.of(piece._replace(terms=change(piece)) for piece in self.pieces)
@@ -92,7 +94,9 @@ class Function:
 
     def primitive(self) -> "Function":
         """The continuous primitive that starts from zero."""
-        pieces = (p._replace(terms=p.terms and integration.primitive(p.terms, p.low, p.high)) for p in self.pieces)
+        pieces = (
+            p._replace(terms=p.terms and integration.primitive(p.terms, p.low, p.high)) for p in self.pieces
+        )
         return Function(tuple(pieces)).without_jumps()
 
     def without_jumps(self) -> "Function":

@@ -61,7 +61,10 @@ def _entire_primitive(key: Atom) -> Terms:
         if key.wave:
             other, side = (sp.sin, -1) if key.wave is sp.cos else (sp.cos, 1)
             parts.append((side * imaginary, {own.replace(wave=other): ONE}))
-        real, imaginary = -k * (real * step[0] - imaginary * step[1]), -k * (real * step[1] + imaginary * step[0])
+        real, imaginary = (
+            -k * (real * step[0] - imaginary * step[1]),
+            -k * (real * step[1] + imaginary * step[0]),
+        )
     return combine(parts)
 
 
@@ -100,7 +103,8 @@ def _closed_primitive(key: Atom, inside: fmpq | None) -> Terms | None:
         return None
     slope, offset, k = base.diff(X), base.subs(X, 0), int(key.power)
     pieces = (
-        math.comb(k, j) * (-offset) ** (k - j) * _power_log_primitive(base, exponent + j, logs) for j in range(k + 1)
+        math.comb(k, j) * (-offset) ** (k - j) * _power_log_primitive(base, exponent + j, logs)
+        for j in range(k + 1)
     )
     return smooth_terms(sp.Add(*pieces) / slope ** (k + 1), inside)
 
@@ -120,8 +124,14 @@ def _guessed_primitive(terms: Terms, inside: fmpq) -> Terms | None:
     for key in terms:
         for k, (base, exponent) in enumerate(key.factors):
             if base in expansions and exponent != -1:
-                seeds.add(key.replace(factors=(*key.factors[:k], (base, exponent + 1), *key.factors[k + 1 :])))
-        seeds.add(key.replace(factors=tuple((b, e + 1 if b in expansions and e != -1 else e) for b, e in key.factors)))
+                seeds.add(
+                    key.replace(factors=(*key.factors[:k], (base, exponent + 1), *key.factors[k + 1 :]))
+                )
+        seeds.add(
+            key.replace(
+                factors=tuple((b, e + 1 if b in expansions and e != -1 else e) for b, e in key.factors)
+            )
+        )
     guesses = sorted(
         {seed.replace(power=normal(seed.power + shift)) for seed in seeds for shift in (-1, 0, 1)},
         key=lambda key: key.order,
@@ -130,7 +140,9 @@ def _guessed_primitive(terms: Terms, inside: fmpq) -> Terms | None:
         return None
     columns = over_lowest_powers([*(derivative({guess: ONE}, inside) for guess in guesses), terms])
     rows = sorted({key for column in columns for key in column}, key=lambda key: key.order)
-    reduced, pivots = Mat([[column.get(key, ZERO) for column in columns] for key in rows], len(columns)).rref()
+    reduced, pivots = Mat(
+        [[column.get(key, ZERO) for column in columns] for key in rows], len(columns)
+    ).rref()
     if len(guesses) in pivots:
         return None
     return combine((reduced[i, len(guesses)], {guesses[j]: ONE}) for i, j in enumerate(pivots))
@@ -214,7 +226,9 @@ def _beta_integral(key: Atom) -> Any:
 
 
 @lru_cache(maxsize=4096)
-def _fallback_integral(integrand: sp.Expr, kind: Atom | None, start: sp.Expr, end: sp.Expr, budget: float) -> Any:
+def _fallback_integral(
+    integrand: sp.Expr, kind: Atom | None, start: sp.Expr, end: sp.Expr, budget: float
+) -> Any:
     integral = unevaluated(integrand, start, end)
     if kind is None or (kind, budget) not in _hopeless:
         candidate = None if integrand.has(sp.Integral) else _by_sympy(integrand, start, end)
@@ -265,7 +279,9 @@ def integral(terms: Terms, low: Number, high: Number) -> Any:
         return value + _change(guess, low, high)
     if all(_is_bounded(key, low, high) for key in rest):
         # Atom by atom, so that equal integrals are recognised as equal.
-        parts = (c * _fallback_integral(a.expr, a.replace(power=0), start, end, budget) for a, c in rest.items())
+        parts = (
+            c * _fallback_integral(a.expr, a.replace(power=0), start, end, budget) for a, c in rest.items()
+        )
         return value + total(parts)
     return value + _fallback_integral(terms_expr(rest), None, start, end, budget)
 

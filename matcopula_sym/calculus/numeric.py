@@ -28,11 +28,17 @@ def optional_module(name: str, extra: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise MissingExtraError(f"this needs {name.split('.')[0]}: pip install 'matcopula_sym[{extra}]'") from None
+        raise MissingExtraError(
+            f"this needs {name.split('.')[0]}: pip install 'matcopula_sym[{extra}]'"
+        ) from None
 
 
 def float_matrix(matrix: Mat) -> Any:
-    return optional_module("numpy", "plot").array([to_float(x) if x else 0.0 for x in matrix.entries()]).reshape(matrix.shape)
+    return (
+        optional_module("numpy", "plot")
+        .array([to_float(x) if x else 0.0 for x in matrix.entries()])
+        .reshape(matrix.shape)
+    )
 
 
 def _array_value(expr: sp.Expr, x: Any, np: Any) -> Any:
@@ -54,7 +60,10 @@ def _to_chebyshev(size: int, low: fmpq, high: fmpq) -> Mat:
     line = fmpq_poly([(low + high) / 2, (high - low) / 2])
     shifted = Mat([[(line**k)[j] for j in range(size)] for k in range(size)])
     rows = [
-        [fmpq(math.comb(n, (n - k) // 2) * (2 if k else 1), 2**n) if k <= n and (n - k) % 2 == 0 else 0 for k in range(size)]
+        [
+            fmpq(math.comb(n, (n - k) // 2) * (2 if k else 1), 2**n) if k <= n and (n - k) % 2 == 0 else 0
+            for k in range(size)
+        ]
         for n in range(size)
     ]
     return shifted @ Mat(rows)
@@ -69,9 +78,13 @@ def evaluator(functions: Sequence[Function]) -> Callable[[Any], Any]:
         powers = {key.degree: column for key, column in places.items() if key.degree is not None}
         others = [key for key in places if key.degree is None]
         size, rows = max(powers, default=0) + 1, range(len(functions))
-        table = Mat([[coordinates.matrix[i, powers[k]] if k in powers else 0 for k in range(size)] for i in rows])
+        table = Mat(
+            [[coordinates.matrix[i, powers[k]] if k in powers else 0 for k in range(size)] for i in rows]
+        )
         weights = float_matrix(coordinates.matrix.select(rows, [places[key] for key in others]))
-        cells.append((float(low), float(high), float_matrix(table @ _to_chebyshev(size, low, high)).T, others, weights))
+        cells.append(
+            (float(low), float(high), float_matrix(table @ _to_chebyshev(size, low, high)).T, others, weights)
+        )
 
     def evaluate(points: Any) -> Any:
         x = np.asarray(points, dtype=float)
@@ -80,7 +93,10 @@ def evaluator(functions: Sequence[Function]) -> Callable[[Any], Any]:
         for k in np.unique(which):
             (low, high, series, others, weights), chosen = cells[k], which == k
             inside = flat[chosen]
-            values = np.polynomial.chebyshev.chebvander((2 * inside - low - high) / (high - low), len(series) - 1) @ series
+            values = (
+                np.polynomial.chebyshev.chebvander((2 * inside - low - high) / (high - low), len(series) - 1)
+                @ series
+            )
             nudged = inside.clip(max(np.nextafter(low, 1), 1e-300), np.nextafter(high, 0))
             for key, column in zip(others, weights.T):
                 values += np.outer(_array_value(key.expr, nudged, np), column)

@@ -29,7 +29,18 @@ from .smooth import rational_polynomial, smooth_terms
 from .values import limit
 from .zeros import zeros_inside
 
-SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
+SWITCHES = (
+    sp.Piecewise,
+    sp.Min,
+    sp.Max,
+    sp.Abs,
+    sp.sign,
+    sp.Heaviside,
+    sp.floor,
+    sp.ceiling,
+    sp.frac,
+    sp.Mod,
+)
 
 
 def to_function(expr: sp.Expr, variable: sp.Symbol) -> Function:
@@ -45,7 +56,9 @@ def to_function(expr: sp.Expr, variable: sp.Symbol) -> Function:
 
 def reflected(function: Function) -> Function:
     """f(1 − t)."""
-    parts = [convert(terms_expr(p.terms).xreplace({X: 1 - X}), 1 - p.high, 1 - p.low) for p in function.pieces]
+    parts = [
+        convert(terms_expr(p.terms).xreplace({X: 1 - X}), 1 - p.high, 1 - p.low) for p in function.pieces
+    ]
     return Function.of(piece for part in reversed(parts) for piece in part.pieces)
 
 
@@ -60,7 +73,9 @@ def convert(expr: sp.Expr, low: Number, high: Number) -> Function:
     if isinstance(expr, sp.Mod | sp.frac):
         x, period = (*expr.args, sp.S.One)[:2]
         return convert(x - period * sp.floor(x / period), low, high)
-    if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Min | sp.Max) or isinstance(expr, sp.hyper):
+    if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Min | sp.Max) or isinstance(
+        expr, sp.hyper
+    ):
         return Function.smooth(smooth_terms(expr, Piece(low, high, {}).inside), low, high)
     parts = [convert(argument, low, high) for argument in expr.args]
     if expr.is_Add:
@@ -73,7 +88,9 @@ def convert(expr: sp.Expr, low: Number, high: Number) -> Function:
         side = ONE if isinstance(expr, sp.floor) else -ONE
         return Function.of(p for piece in parts[0].scaled(side).pieces for p in _floor(piece)).scaled(side)
     if isinstance(expr, sp.Abs | sp.sign | sp.Heaviside):
-        return Function.of(piece._replace(terms=_switched(expr, piece, s)) for piece, s in signed_pieces(parts[0]))
+        return Function.of(
+            piece._replace(terms=_switched(expr, piece, s)) for piece, s in signed_pieces(parts[0])
+        )
     return Function.of(piece for cell in aligned(parts) for piece in _applied(expr, *cell))
 
 
@@ -111,7 +128,9 @@ def signed_pieces(function: Function) -> Iterator[tuple[Piece, int]]:
 
 
 def _extreme(first: Function, second: Function, wanted: int) -> Function:
-    gain = Function.of(p if side == wanted else p._replace(terms={}) for p, side in signed_pieces(second - first))
+    gain = Function.of(
+        p if side == wanted else p._replace(terms={}) for p, side in signed_pieces(second - first)
+    )
     return first + gain
 
 
@@ -132,7 +151,9 @@ def _floor(piece: Piece) -> Iterator[Piece]:
 def _truth(test: sp.Basic, signs: dict[Relational, int]) -> bool:
     if isinstance(test, Relational):
         side = signs[test]
-        return {"<": side < 0, "<=": side <= 0, ">": side > 0, ">=": side >= 0, "==": not side}.get(test.rel_op, bool(side))
+        return {"<": side < 0, "<=": side <= 0, ">": side > 0, ">=": side >= 0, "==": not side}.get(
+            test.rel_op, bool(side)
+        )
     if isinstance(test, sp.And | sp.Or):
         return (all if isinstance(test, sp.And) else any)(_truth(part, signs) for part in test.args)
     return bool(test.func(*(_truth(part, signs) for part in test.args)) if test.args else test)
@@ -169,7 +190,9 @@ def _sign_function(relation: Relational, low: Number, high: Number, variable: sp
     if relation.lhs == variable and relation.rhs.is_Rational:
         cut = to_number(relation.rhs)
         cuts = [cut] if compare(low, cut) < 0 < compare(high, cut) else []
-        sides = [(Piece(a, b, {}), 1 if compare(a, cut) >= 0 else -1) for a, b in pairwise([low, *cuts, high])]
+        sides = [
+            (Piece(a, b, {}), 1 if compare(a, cut) >= 0 else -1) for a, b in pairwise([low, *cuts, high])
+        ]
     else:
         sides = list(signed_pieces(convert((relation.lhs - relation.rhs).xreplace({variable: X}), low, high)))
     return Function.of(piece._replace(terms=constant_terms(fmpq(side))) for piece, side in sides)

@@ -67,12 +67,19 @@ def _branches(expr: sp.Expr) -> list[sp.Expr]:
 
 def _switches(expr: sp.Expr) -> set[sp.Expr]:
     """Functions that change sign wherever `expr` changes case."""
-    found = [r.lhs - r.rhs for node in expr.atoms(sp.Piecewise) for _, t in node.args for r in as_relations(t).atoms(Relational)]
+    found = [
+        r.lhs - r.rhs
+        for node in expr.atoms(sp.Piecewise)
+        for _, t in node.args
+        for r in as_relations(t).atoms(Relational)
+    ]
     found += [a - b for node in expr.atoms(sp.Min, sp.Max) for a, b in combinations(node.args, 2)]
     found += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
     switches = {branch for switch in found for branch in _branches(switch) if branch.has(u, v)}
     if parameters := {str(s) for switch in switches for s in switch.free_symbols - {u, v}}:
-        raise InputError(f"where the formula changes case depends on {min(parameters)}; give it a value first")
+        raise InputError(
+            f"where the formula changes case depends on {min(parameters)}; give it a value first"
+        )
     return switches
 
 
@@ -88,7 +95,9 @@ def resolved(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
         for value, test in ((value, as_relations(test)) for value, test in expr.args):
             if test.xreplace({r: r.func(side(r.lhs - r.rhs), 0) for r in test.atoms(Relational)}):
                 return resolved(value, point)
-        raise InputError("the Piecewise has no value (NaN) on part of the square; add a branch with the condition True")
+        raise InputError(
+            "the Piecewise has no value (NaN) on part of the square; add a branch with the condition True"
+        )
     parts = [resolved(argument, point) for argument in expr.args]
     if isinstance(expr, sp.Min | sp.Max):
         pick = min if isinstance(expr, sp.Min) else max
@@ -115,10 +124,14 @@ def _curves(switch: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
                 curves += roots
                 continue
             raise UndecidedError(f"cannot find the curve on which {switch} changes sign")
-        first, last = (sp.Add(*(c for c, e in terms if e == wanted)) for wanted in (exponents[0], exponents[-1]))
+        first, last = (
+            sp.Add(*(c for c, e in terms if e == wanted)) for wanted in (exponents[0], exponents[-1])
+        )
         vertical += [part.xreplace({_A: u}) for part in {first, last} if part.has(_A)]
         if len(exponents) == 2:
-            curves.append(sp.powdenest((-first / last) ** (1 / (exponents[1] - exponents[0]))).xreplace({_A: u}))
+            curves.append(
+                sp.powdenest((-first / last) ** (1 / (exponents[1] - exponents[0]))).xreplace({_A: u})
+            )
     return curves, vertical
 
 
@@ -153,8 +166,17 @@ def strips(expr: sp.Expr, across: Weights, up: Weights) -> Iterator[Strip]:
     ends = [to_expr(up.low), to_expr(up.high)]
     cuts = [x for _, parts in found for part in parts for x in _sign_changes(part, across.low, across.high)]
     for start, end in pairwise(_ordered([across.low, *cuts, across.high])):
-        curves = [c for c in {c for own, _ in found for c in own} if _height(c, rational_inside(start, end)) is not None]
-        meetings = [x for a, b in combinations(curves + ends, 2) if (a - b).has(u) for x in _sign_changes(a - b, start, end)]
+        curves = [
+            c
+            for c in {c for own, _ in found for c in own}
+            if _height(c, rational_inside(start, end)) is not None
+        ]
+        meetings = [
+            x
+            for a, b in combinations(curves + ends, 2)
+            if (a - b).has(u)
+            for x in _sign_changes(a - b, start, end)
+        ]
         for low, high in pairwise(_ordered([start, *meetings, end])):
             x = rational_inside(low, high)
             levels = sorted(((_height(c, x), c) for c in curves + ends), key=lambda level: by_value(level[0]))
@@ -184,7 +206,9 @@ def _exact(strip: Strip, rows: Sequence[Terms], columns: Sequence[Terms]) -> Mat
     sums = []
     for weight in columns:
         inner = [between_curves(g * Function.smooth(weight)) for g in function.right]
-        parts = [(f * g).scaled(c) for f, row in zip(left, function.matrix.rows) for g, c in zip(inner, row) if c]
+        parts = [
+            (f * g).scaled(c) for f, row in zip(left, function.matrix.rows) for g, c in zip(inner, row) if c
+        ]
         sums.append(sum(parts[1:], parts[0]))
     return Mat([[(Function.smooth(a, strip.low, strip.high) * s).integral() for s in sums] for a in rows])
 
@@ -197,7 +221,15 @@ def moments(expr: sp.Expr, across: Weights, up: Weights, mark: Callable[[sp.Expr
             part = _exact(strip, across.terms, up.terms)
         except MatcopulaError:
             limits = (v, strip.below, strip.above), (u, to_expr(strip.low), to_expr(strip.high))
-            left, right = ([piece_expr(w, x).as_content_primitive() for w in side.terms] for side, x in ((across, u), (up, v)))
-            part = Mat([[to_number(c * d * sp.Integral(a * b * mark(strip.branch), *limits)) for d, b in right] for c, a in left])
+            left, right = (
+                [piece_expr(w, x).as_content_primitive() for w in side.terms]
+                for side, x in ((across, u), (up, v))
+            )
+            part = Mat(
+                [
+                    [to_number(c * d * sp.Integral(a * b * mark(strip.branch), *limits)) for d, b in right]
+                    for c, a in left
+                ]
+            )
         result = result + part
     return result

@@ -69,7 +69,9 @@ class Separable:
         return self + other.scaled(-ONE)
 
     def __mul__(self, other: "Separable") -> "Separable":
-        rows = [[a * b for a in mine for b in theirs] for mine in self.matrix.rows for theirs in other.matrix.rows]
+        rows = [
+            [a * b for a in mine for b in theirs] for mine in self.matrix.rows for theirs in other.matrix.rows
+        ]
         left = [f * g for f in self.left for g in other.left]
         return Separable(left, Mat(rows), [f * g for f in self.right for g in other.right])
 
@@ -116,7 +118,9 @@ class Separable:
         (rows, left), (columns, right) = independent_subset(self.left), independent_subset(self.right)
         if not rows or not columns:
             return self.scaled(0 * ONE)
-        return Separable([self.left[k] for k in rows], left.T @ self.matrix @ right, [self.right[k] for k in columns])
+        return Separable(
+            [self.left[k] for k in rows], left.T @ self.matrix @ right, [self.right[k] for k in columns]
+        )
 
     def minimal(self) -> "Separable":
         """Over just the spans that it needs, whatever its parameters: (1 − u)log(1 − u), not its two terms."""
@@ -137,7 +141,9 @@ class Separable:
     def at(self, x: Number, y: Number, converging: bool = False) -> Any:
         row = Mat([[f.at(x, converging) if any(line) else 0 for f, line in zip(self.left, self.matrix.rows)]])
         weights = row @ self.matrix
-        return (weights @ Mat.column(g.at(y, converging) if w else 0 for g, w in zip(self.right, weights.rows[0])))[0, 0]
+        return (
+            weights @ Mat.column(g.at(y, converging) if w else 0 for g, w in zip(self.right, weights.rows[0]))
+        )[0, 0]
 
     def to_expr(self, x: sp.Expr, y: sp.Expr, factored: bool = False) -> sp.Expr:
         if all(len(f.pieces) == 1 for f in self.right) or len(self.right) <= 4:
@@ -152,10 +158,13 @@ class Separable:
         """The same function with all coefficients moved into the matrix; only exponents and rates stay out."""
         if not self.shape_symbols():
             return self
-        used = [[k for k, row in enumerate(m.rows) if any(row)] for m in (self.coefficients, self.coefficients.T)]
+        used = [
+            [k for k, row in enumerate(m.rows) if any(row)] for m in (self.coefficients, self.coefficients.T)
+        ]
         if not used[0]:
             return Separable.product(weight=0 * ONE)
         left, right = (
-            [axis.function([ONE * (j == k) for j in range(len(axis.columns))]) for k in kept] for axis, kept in zip(self.axes, used)
+            [axis.function([ONE * (j == k) for j in range(len(axis.columns))]) for k in kept]
+            for axis, kept in zip(self.axes, used)
         )
         return Separable(left, self.coefficients.select(*used), right)

@@ -145,7 +145,11 @@ def _positive_parts(terms: Terms, inside: fmpq) -> tuple[sp.Expr, list[tuple[sp.
             part, scale = combine([(-ONE, part)]), scale * (-1) ** exponent
         base = terms_expr(part)
         single = next(iter(part)) if len(part) == 1 and next(iter(part.values())) == 1 else None
-        if single is not None and single.wave is None and all(_sign_at(b, inside) > 0 for b, _ in single.factors):
+        if (
+            single is not None
+            and single.wave is None
+            and all(_sign_at(b, inside) > 0 for b, _ in single.factors)
+        ):
             bases += [(X, single.power * exponent), (sp.exp(X), single.rate * exponent)]
             bases += [(b, e * exponent) for b, e in single.factors]
         else:

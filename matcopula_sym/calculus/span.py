@@ -22,7 +22,9 @@ class Coordinates:
     tame as it was typed, and so suit integration.
     """
 
-    def __init__(self, functions: Sequence[Function], lowered: bool = False, grid: Sequence[Function] = ()) -> None:
+    def __init__(
+        self, functions: Sequence[Function], lowered: bool = False, grid: Sequence[Function] = ()
+    ) -> None:
         self.breaks, position = common_breaks([*functions, *grid])
         self._count = len(functions)
         self._cells: list[dict[int, Terms]] = [{} for _ in self.breaks[1:]]
@@ -60,7 +62,9 @@ class Coordinates:
         for (cell, key), c in zip(self.columns, row):
             if c:
                 cells[cell][key] = c
-        return Function.of(Piece(low, high, terms) for (low, high), terms in zip(pairwise(self.breaks), cells))
+        return Function.of(
+            Piece(low, high, terms) for (low, high), terms in zip(pairwise(self.breaks), cells)
+        )
 
 
 def transformed(matrix: Mat, functions: Sequence[Function]) -> list[Function]:
@@ -77,7 +81,12 @@ def closed_inner_products(left: Sequence[Function], right: Sequence[Function]) -
         moments: dict[int, Any] = {}
         for a, i in row_places.items():
             for b, j in column_places.items():
-                if a.degree is None or b.degree is None or isinstance(low, Scalar) or isinstance(high, Scalar):
+                if (
+                    a.degree is None
+                    or b.degree is None
+                    or isinstance(low, Scalar)
+                    or isinstance(high, Scalar)
+                ):
                     value = product_integral(a, b, low, high)
                     if value is None:
                         return None

@@ -197,6 +197,8 @@ def _after_cancelling(expr: sp.Expr) -> Products | None:
         angle, sine, cosine = sp.Dummy(), sp.Dummy(), sp.Dummy()
         expanded = {w: sp.expand_trig(w.func(sp.cancel(w.args[0] / unit) * angle)) for w in waves}
         rational = expr.xreplace(expanded).xreplace({sp.sin(angle): sine, sp.cos(angle): cosine})
-        return _products(factored_expr(to_number(rational)).xreplace({sine: sp.sin(unit), cosine: sp.cos(unit)}))
+        return _products(
+            factored_expr(to_number(rational)).xreplace({sine: sp.sin(unit), cosine: sp.cos(unit)})
+        )
 
     return attempt(_REWRITE_SECONDS, cancelled)

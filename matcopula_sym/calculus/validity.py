@@ -23,7 +23,8 @@ _SLIVER_BITS = 60
 def _is_tame(terms: Terms) -> bool:
     """Powers of t above −1/2 (or symbolic), times logarithms of t."""
     return all(
-        not (key.power + sp.S.Half).is_nonpositive and all(b == sp.log(X) and e.is_positive for b, e in key.factors)
+        not (key.power + sp.S.Half).is_nonpositive
+        and all(b == sp.log(X) and e.is_positive for b, e in key.factors)
         for key in terms
     )
 
@@ -35,7 +36,11 @@ def flaw(function: Function) -> str | None:
             expr = terms_expr(piece.terms)
             if expr.free_symbols - {X}:
                 continue  # judged when the parameters get values
-            if found := _inner_flaw(expr, piece) or _end_flaw(piece, piece.low, 1) or _end_flaw(piece, piece.high, -1):
+            if (
+                found := _inner_flaw(expr, piece)
+                or _end_flaw(piece, piece.low, 1)
+                or _end_flaw(piece, piece.high, -1)
+            ):
                 return found
     return None
 
@@ -63,7 +68,9 @@ def _inner_flaw(expr: sp.Expr, piece: Piece) -> str | None:
         try:
             enclose, evaluate = RangeCompiler([X])(expr), compile_balls([expr], [X])
             roots = [node.args[0] for node in expr.atoms(sp.log, sp.Pow) if X in node.args[0].free_symbols]
-            fractional = [b for b in roots if not all(p.exp.is_Integer for p in expr.atoms(sp.Pow) if p.base == b)]
+            fractional = [
+                b for b in roots if not all(p.exp.is_Integer for p in expr.atoms(sp.Pow) if p.base == b)
+            ]
             radicands = [RangeCompiler([X])(base) for base in fractional]
         except UndecidedError:
             return None
@@ -96,7 +103,10 @@ def confirm_independence(functions: Sequence[Function]) -> None:
         rows = []
         with working_bits(bits):
             for low, high, listed in aligned(functions):
-                start, end = rational_inside(low, (7 * low + high) / 8), rational_inside((low + 7 * high) / 8, high)
+                start, end = (
+                    rational_inside(low, (7 * low + high) / 8),
+                    rational_inside((low + 7 * high) / 8, high),
+                )
                 exprs = [terms_expr(terms).xreplace(point) for terms in listed]
                 for k in range(size + 3):
                     x = rational(start + (end - start) * fmpq(k * k + 7 * k + 1, (size + 3) * (size + 10)))

@@ -36,7 +36,11 @@ def _direct(expr: sp.Expr, point: sp.Expr) -> sp.Expr | None:
         return expr
     if expr == X or isinstance(expr, sp.Integral):
         value = expr.subs(X, point)
-        return sp.S.Zero if isinstance(value, sp.Integral) and value.limits[0][1] == value.limits[0][2] else value
+        return (
+            sp.S.Zero
+            if isinstance(value, sp.Integral) and value.limits[0][1] == value.limits[0][2]
+            else value
+        )
     arguments = [_direct(argument, point) for argument in expr.args]
     if any(argument is None for argument in arguments):
         return None

@@ -25,7 +25,9 @@ def piece_expr(terms: Terms, variable: sp.Expr = X, factored: bool = False) -> s
     groups: dict[Atom, list[Scalar]] = {}
     for key, c in terms.items():
         whole = max(0, int(sp.floor(key.power.as_coeff_Add()[0])))
-        groups.setdefault(key.replace(power=key.power - whole), []).append(c * of_generator(generator_for(X)) ** whole)
+        groups.setdefault(key.replace(power=key.power - whole), []).append(
+            c * of_generator(generator_for(X)) ** whole
+        )
     parts = []
     for kernel, monomials in groups.items():
         cofactor = total(monomials)

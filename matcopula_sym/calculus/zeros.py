@@ -34,7 +34,9 @@ def polynomial_zeros(coefficients: Sequence[Any], low: Number, high: Number) -> 
         poly = total(c * of_generator(UNKNOWN) ** k for k, c in enumerate(coefficients))
         ring = common_ring([poly])
         conjugates = univariate(norm(ring, poly.num), UNKNOWN.name)
-        found = [of_root(r) for r in real_roots([conjugates], rational_bounds(low)[0], rational_bounds(high)[1])]
+        found = [
+            of_root(r) for r in real_roots([conjugates], rational_bounds(low)[0], rational_bounds(high)[1])
+        ]
         if any(isinstance(c, Scalar) for c in coefficients):
             found = [x for x in found if is_zero(total(c * x**k for k, c in enumerate(coefficients) if c))]
     elif len(coefficients) == 3:
@@ -58,7 +60,11 @@ def chart_zeros(terms: Terms, low: Number, high: Number) -> list[Any] | None:
         if zeros is None:
             return None
         found += [to_number(chart.position(to_expr(x))) for x in zeros if x not in (chart.start, chart.end)]
-        found += [_end_position(chart.position(to_expr(x)), low, high) for x in zeros if x in (chart.start, chart.end)]
+        found += [
+            _end_position(chart.position(to_expr(x)), low, high)
+            for x in zeros
+            if x in (chart.start, chart.end)
+        ]
     return None if charts is None else found
 
 
@@ -117,6 +123,8 @@ def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
         expr = terms_expr(terms)
         found = solved_zeros(expr) + [end for end in (low, high) if expr.subs(X, to_expr(end)) == 0]
         if not _has_no_other_zero(expr, found, low, high):
-            raise UndecidedError(f"cannot find exactly where {shown} changes sign; write the pieces with Piecewise")
+            raise UndecidedError(
+                f"cannot find exactly where {shown} changes sign; write the pieces with Piecewise"
+            )
     inside = sorted((x for x in found if compare(low, x) < 0 < compare(high, x)), key=by_value)
     return [x for k, x in enumerate(inside) if k == 0 or compare(inside[k - 1], x)]

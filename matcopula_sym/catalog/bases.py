@@ -64,7 +64,9 @@ def haar(p: int) -> Basis:
         raise InputError(f"the Haar basis needs p to be a power of 2, not {p}")
     levels = [1 << (k.bit_length() - 1) for k in range(1, p)]
     halves = [(2 * (k - level), 2 * level) for k, level in enumerate(levels, 1)]
-    return _normalised([Function.supported_on([_step(i, n), _step(i + 1, n, -ONE)]) for i, n in halves], levels)
+    return _normalised(
+        [Function.supported_on([_step(i, n), _step(i + 1, n, -ONE)]) for i, n in halves], levels
+    )
 
 
 def checkerboard(p: int) -> Basis:
@@ -87,7 +89,9 @@ def bspline(p: int, degree: int) -> Basis:
         raise InputError(f"B-splines of degree {degree} need p to be at least {degree + 1}")
     cells = p - degree
     knots = [fmpq(min(max(k - degree, 0), cells), cells) for k in range(p + degree + 1)]
-    splines: list[dict[int, fmpq_poly]] = [{k - degree: fmpq_poly([1])} if degree <= k < p else {} for k in range(p + degree)]
+    splines: list[dict[int, fmpq_poly]] = [
+        {k - degree: fmpq_poly([1])} if degree <= k < p else {} for k in range(p + degree)
+    ]
     for order in range(1, degree + 1):  # Cox and de Boor's recursion, cell by cell
         raised: list[dict[int, fmpq_poly]] = [{} for _ in splines[1:]]
         for k, spline in enumerate(splines):
@@ -99,6 +103,9 @@ def bspline(p: int, degree: int) -> Basis:
     parts = []
     for k, spline in enumerate(splines):
         scale = (degree + 1) / (p * (knots[k + degree + 1] - knots[k]))
-        pieces = [Piece(fmpq(c, cells), fmpq(c + 1, cells), polynomial_terms(spline[c] * scale)) for c in sorted(spline)]
+        pieces = [
+            Piece(fmpq(c, cells), fmpq(c + 1, cells), polynomial_terms(spline[c] * scale))
+            for c in sorted(spline)
+        ]
         parts.append(Function.supported_on(pieces))
     return Basis._of(partition_frame(parts))

@@ -19,7 +19,17 @@ from ..notation.symbols import t, u, v
 from ..theory.projection import cell_masses
 from . import bases
 
-__all__ = ["bernstein", "checkerboard", "cubic_sections", "dirichlet", "fejer", "fgm", "haar", "huang_kotz", "iterated_fgm"]
+__all__ = [
+    "bernstein",
+    "checkerboard",
+    "cubic_sections",
+    "dirichlet",
+    "fejer",
+    "fgm",
+    "haar",
+    "huang_kotz",
+    "iterated_fgm",
+]
 
 
 def _parameter(value: Any) -> sp.Expr:
@@ -40,12 +50,16 @@ def fgm(theta: Any = "theta") -> MatrixCopula:
 def iterated_fgm(*thetas: Any) -> MatrixCopula:
     """uv + Σ θⱼ(uv)^(⌊j/2⌋+1)((1 − u)(1 − v))^⌊(j+1)/2⌋."""
     primitives = [t ** (j // 2 + 1) * (1 - t) ** ((j + 1) // 2) for j in range(1, len(thetas) + 1)]
-    return MatrixCopula(Basis([1, *(sp.expand(f.diff(t)) for f in primitives)]), sp.diag(1, *map(_parameter, thetas)))
+    return MatrixCopula(
+        Basis([1, *(sp.expand(f.diff(t)) for f in primitives)]), sp.diag(1, *map(_parameter, thetas))
+    )
 
 
 def cubic_sections(A1: Any = "A1", A2: Any = "A2", B1: Any = "B1", B2: Any = "B2") -> MatrixCopula:
     """uv + uv(1 − u)(1 − v)[A₁v(1 − u) + A₂(1 − u)(1 − v) + B₁uv + B₂u(1 − v)]."""
-    return MatrixCopula(Basis([1, 1 - 4 * t + 3 * t**2, 2 * t - 3 * t**2]), [[1, 0, 0], [0, A2, A1], [0, B2, B1]])
+    return MatrixCopula(
+        Basis([1, 1 - 4 * t + 3 * t**2, 2 * t - 3 * t**2]), [[1, 0, 0], [0, A2, A1], [0, B2, B1]]
+    )
 
 
 def huang_kotz(theta: Any = "theta", k: Any = "k") -> MatrixCopula:

@@ -30,7 +30,11 @@ def _split(lines: list[str], delimiter: str) -> list[Row]:
     rows = []
     for number, line in enumerate(lines, 1):
         try:
-            fields = line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            fields = (
+                line.split()
+                if delimiter == " "
+                else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            )
         except csv.Error as error:
             raise InputError(f"line {number} of the data cannot be read: {error}") from None
         fields = [field.strip().replace("−", "-") for field in fields]
@@ -69,7 +73,9 @@ def _chosen_columns(rows: list[Row], header: list[str], wanted: list[str] | None
 def _check_decimal_marks(cells: list[tuple[int, str]], decimal: str | None) -> None:
     commas, points = ([(line, x) for line, x in cells if mark in x] for mark in ",.")
     if stray := {",": points, ".": commas}.get(decimal or "") or (commas and points):
-        raise InputError(f"the data mix decimal points and commas, as in {stray[0][1]!r} on line {stray[0][0]}; use one mark")
+        raise InputError(
+            f"the data mix decimal points and commas, as in {stray[0][1]!r} on line {stray[0][0]}; use one mark"
+        )
     if decimal is None and commas and all(_THOUSANDS.fullmatch(x) for _, x in commas):
         raise InputError(
             f"{commas[0][1]!r} on line {commas[0][0]} is ambiguous: pass --decimal , if the comma is a decimal "
@@ -86,7 +92,9 @@ def read_data(text: str, columns: list[str] | None, decimal: str | None, header:
     def is_data(fields: list[str]) -> bool:
         filled = [field for field in fields if field]
         is_title = len(filled) > 2 and sum(map(_is_number, filled)) == 1 and columns is None
-        return not is_title and (any(map(_is_number, filled)) or all(field.lower() in _MISSING for field in filled))
+        return not is_title and (
+            any(map(_is_number, filled)) or all(field.lower() in _MISSING for field in filled)
+        )
 
     start = next((k for k, (_, fields) in enumerate(rows) if is_data(fields)), len(rows))
     if header and not start:
@@ -96,13 +104,21 @@ def read_data(text: str, columns: list[str] | None, decimal: str | None, header:
         raise InputError("the sample is empty: the file has no row of numbers")
     if header is None and not titles and rows[0][1] in (["0", "1"], ["1", "2"]) and len(rows) > 1:
         if not all(field.isdecimal() for field in rows[1][1]):
-            raise InputError(f"line {rows[0][0]} is ambiguous: it may number the columns; pass --header or --no-header")
+            raise InputError(
+                f"line {rows[0][0]} is ambiguous: it may number the columns; pass --header or --no-header"
+            )
     chosen = _chosen_columns(rows, titles[-1][1] if titles else [], columns)
     cells = [(line, fields[k] if k < len(fields) else "") for line, fields in rows for k in chosen]
     for line, field in cells:
         if not _is_number(field):
-            problem = "a value is missing" if not field or field.lower() in _MISSING else f"{field[:40]!r} is not a number"
+            problem = (
+                "a value is missing"
+                if not field or field.lower() in _MISSING
+                else f"{field[:40]!r} is not a number"
+            )
             raise InputError(f"row on line {line} of the data: {problem}")
     _check_decimal_marks(cells, decimal)
     values = [Fraction(x) if "/" in x else Fraction(Decimal(x.replace(",", "."))) for _, x in cells]
-    return Data(list(zip(values[::2], values[1::2])), [line for line, _ in rows], [line for line, _ in titles])
+    return Data(
+        list(zip(values[::2], values[1::2])), [line for line, _ in rows], [line for line, _ in titles]
+    )

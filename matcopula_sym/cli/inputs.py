@@ -36,7 +36,9 @@ def _from_formula(text: Any, is_density: bool, values: dict[str, Any]) -> Matrix
     """Values go in first, since a break point or an exponent may depend on them."""
     expr = read_formula(text)
     matched = match_parameters(values, in_name_order(expr.free_symbols - {u, v}))
-    expr = expr.xreplace({symbol: read_constant(value, f"the value of {symbol}") for symbol, value in matched.items()})
+    expr = expr.xreplace(
+        {symbol: read_constant(value, f"the value of {symbol}") for symbol, value in matched.items()}
+    )
     return MatrixCopula.from_density(expr) if is_density else MatrixCopula.from_cdf(expr)
 
 
@@ -44,15 +46,23 @@ def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[Mat
     """(the copula, its name in a family file)."""
     if os.path.exists(source) or _FILE_NAME.fullmatch(source):
         path, text = Path(source), read_text(source)
-        if path.suffix.lower() == ".toml" or re.search(r"""(?m)^\s*(cdf|density|matrix)\s*=\s*["'\[]""", text):
+        if path.suffix.lower() == ".toml" or re.search(
+            r"""(?m)^\s*(cdf|density|matrix)\s*=\s*["'\[]""", text
+        ):
             table = parse_family(text, source)
             if density and "density" not in table:
                 raise InputError(f"--density contradicts {source}, which gives no density")
-            kept = {name: x for name, x in table.pop("set", {}).items() if name_key(name) not in map(name_key, values)}
+            kept = {
+                name: x
+                for name, x in table.pop("set", {}).items()
+                if name_key(name) not in map(name_key, values)
+            }
             if "matrix" in table:
                 return MatrixCopula._of_table(table).subs(kept | values), table.get("name")
             copula = _from_formula(table.get("cdf", table.get("density")), "density" in table, kept | values)
-            return copula.orthonormal(table["orthonormal"]) if "orthonormal" in table else copula, table.get("name")
+            return copula.orthonormal(table["orthonormal"]) if "orthonormal" in table else copula, table.get(
+                "name"
+            )
         source = formula_in(text, path)
     return _from_formula(source, density or ("=" in source and names_a_density(source)), values), None
 
@@ -66,5 +76,7 @@ def read_basis(functions: list[str] | None, named: str | None) -> Basis:
     if name not in bases.__all__:
         raise InputError(f"there is no basis named {name!r}; choose from {', '.join(bases.__all__)}")
     if len(sizes) != 1 + (name == "bspline") or not all(re.fullmatch(r"[0-9]{1,18}", size) for size in sizes):
-        raise InputError(f"write the size after the name, as in {name}:{'6:2 (p, degree)' if name == 'bspline' else '4'}")
+        raise InputError(
+            f"write the size after the name, as in {name}:{'6:2 (p, degree)' if name == 'bspline' else '4'}"
+        )
     return getattr(bases, name)(*map(int, sizes))

@@ -41,7 +41,9 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, run: Any, summary: str, reports: bool = True) -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=summary, description=summary)
         own.set_defaults(run=run, digits=None)
-        own.add_argument("--timeout", type=float, default=DEFAULT_TIMEOUT, metavar="SECONDS", help="default: 60")
+        own.add_argument(
+            "--timeout", type=float, default=DEFAULT_TIMEOUT, metavar="SECONDS", help="default: 60"
+        )
         form = own.add_mutually_exclusive_group()
         form.add_argument("--json", action="store_true", help="print JSON with exact values")
         if reports:
@@ -57,22 +59,32 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--claim", action="append", metavar="NAME=[A,B]", help="check a claimed range")
     check.add_argument("--certificate", metavar="FILE", help="save a certificate to a new file")
     basis = command("basis", _basis, "the Gram matrix of a basis, its roots, mu and Theta")
-    basis.add_argument("functions", nargs="*", metavar="FUNCTION", help="1, then functions of t with integral 0")
+    basis.add_argument(
+        "functions", nargs="*", metavar="FUNCTION", help="1, then functions of t with integral 0"
+    )
     fit = command("estimate", _estimate, "fit a matrix copula to two columns of data")
     fit.add_argument("data", metavar="DATA.csv")
     fit.add_argument("--basis", dest="functions", nargs="+", metavar="FUNCTION")
     fit.add_argument("--ranks", action="store_true", help="replace the data by ranks over n + 1")
     fit.add_argument("--centered", action="store_true", help="the estimator that keeps the margins uniform")
     fit.add_argument("--columns", nargs=2, metavar="COLUMN", help="two header names, or positions from 1")
-    fit.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if it is ambiguous")
-    fit.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether a first row of numbers is a header")
+    fit.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if it is ambiguous"
+    )
+    fit.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether a first row of numbers is a header"
+    )
     for own in (basis, fit):
         own.add_argument("--named", metavar="NAME:P", help="a ready basis, such as legendre:4 or bspline:6:2")
-    command("recheck", _recheck, "confirm a certificate with the independent checker", False).add_argument("file", metavar="FILE")
+    command("recheck", _recheck, "confirm a certificate with the independent checker", False).add_argument(
+        "file", metavar="FILE"
+    )
     return parser
 
 
-def _family_output(options: Any, copula: MatrixCopula, found: Analysis, name: str | None, **extra: Any) -> str:
+def _family_output(
+    options: Any, copula: MatrixCopula, found: Analysis, name: str | None, **extra: Any
+) -> str:
     formatter = Formatter(options.digits, options.timeout)
     if options.json:
         return json.dumps(formatter.family_json(copula, found, name) | extra, indent=2)
@@ -85,13 +97,19 @@ def _family_output(options: Any, copula: MatrixCopula, found: Analysis, name: st
 
 def _check(options: Any) -> Result:
     if options.certificate and os.path.lexists(options.certificate):
-        raise InputError(f"{options.certificate} exists and is not overwritten; choose another name or remove it")
+        raise InputError(
+            f"{options.certificate} exists and is not overwritten; choose another name or remove it"
+        )
     values = assignments(options.set, "--set")
-    copula, name = within(options.timeout, lambda: read_family(options.source, options.density, values), "finding a basis")
+    copula, name = within(
+        options.timeout, lambda: read_family(options.source, options.density, values), "finding a basis"
+    )
     claimed = match_parameters(assignments(options.claim, "--claim"), copula.parameters)
     if claimed and (free := [str(symbol) for symbol in copula.parameters if symbol not in claimed]):
         raise InputError(f"the claim leaves {', '.join(free)} free; add --set or another --claim")
-    found = analyse(copula._model, options.timeout, {symbol: stretches_of(text) for symbol, text in claimed.items()})
+    found = analyse(
+        copula._model, options.timeout, {symbol: stretches_of(text) for symbol, text in claimed.items()}
+    )
     saved = None
     if options.certificate:
         certificate = within(options.timeout, lambda: found.verdict.certificate, "writing the certificate")
@@ -101,16 +119,23 @@ def _check(options: Any) -> Result:
                 "density with rational coefficients, and a value for every parameter"
             )
         else:
-            write_text(saved := options.certificate, json.dumps(certificate, indent=1) + "\n", overwrite=False)
+            write_text(
+                saved := options.certificate, json.dumps(certificate, indent=1) + "\n", overwrite=False
+            )
     return _family_output(options, copula, found, name, certificate=saved), _EXIT[found.verdict.status]
 
 
 def _basis(options: Any) -> Result:
     def work() -> str:
-        basis, formatter = read_basis(options.functions, options.named), Formatter(options.digits, options.timeout)
+        basis, formatter = (
+            read_basis(options.functions, options.named),
+            Formatter(options.digits, options.timeout),
+        )
         if options.latex:
             return basis.report(options.standalone).rstrip()
-        return json.dumps(formatter.basis_json(basis), indent=2) if options.json else formatter.basis_text(basis)
+        return (
+            json.dumps(formatter.basis_json(basis), indent=2) if options.json else formatter.basis_text(basis)
+        )
 
     return within(options.timeout, work, "working on the basis"), 0
 
@@ -119,7 +144,9 @@ def _estimate(options: Any) -> Result:
     basis = read_basis(options.functions, options.named)
     data = read_data(read_text(options.data), options.columns, options.decimal, options.header)
     pairs = read_pairs(data.pairs, not options.ranks, lambda k: f"the row on line {data.lines[k]}")
-    copula = within(options.timeout, lambda: estimate(basis, pairs, options.centered, options.ranks), "estimating")
+    copula = within(
+        options.timeout, lambda: estimate(basis, pairs, options.centered, options.ranks), "estimating"
+    )
     found = analyse(copula._model, options.timeout)
     if data.skipped and not options.json:
         print(f"read line {', '.join(map(str, data.skipped))} as a title or header", file=sys.stderr)
@@ -128,7 +155,11 @@ def _estimate(options: Any) -> Result:
 
 def _recheck(options: Any) -> Result:
     verdict = recheck(options.file, options.timeout)
-    text = json.dumps({"status": verdict.status, "reason": verdict.reason}, indent=2) if options.json else verdict.reason
+    text = (
+        json.dumps({"status": verdict.status, "reason": verdict.reason}, indent=2)
+        if options.json
+        else verdict.reason
+    )
     return text, _EXIT[verdict.status]
 
 
@@ -152,10 +183,16 @@ def _run(options: Any) -> Result:
         with progress(), integration_timeout(min(2.0, seconds / 10)):
             return options.run(options)
     except MatcopulaError as error:
-        status, code = ("undecided", _EXIT["undecided"]) if isinstance(error, UndecidedError) else ("error", _BAD_INPUT)
+        status, code = (
+            ("undecided", _EXIT["undecided"]) if isinstance(error, UndecidedError) else ("error", _BAD_INPUT)
+        )
         message = str(error)
     except Exception as error:
-        status, code, message = "internal error", _INTERNAL, f"{type(error).__name__}: {error}; please report this"
+        status, code, message = (
+            "internal error",
+            _INTERNAL,
+            f"{type(error).__name__}: {error}; please report this",
+        )
     print(f"matcopula: {status}: {message}", file=sys.stderr)
     return json.dumps({"status": status, "reason": message}, indent=2) if options.json else "", code
 

@@ -46,7 +46,9 @@ class Formatter:
                 raise
             return None
         if isinstance(value, sp.MatrixBase):
-            return [[mpmath.nstr(found[i, j], self._digits) for j in range(value.cols)] for i in range(value.rows)]
+            return [
+                [mpmath.nstr(found[i, j], self._digits) for j in range(value.cols)] for i in range(value.rows)
+            ]
         return str(found)
 
     def _number(self, value: sp.Expr) -> str:
@@ -62,15 +64,24 @@ class Formatter:
         rows = [[readable(entry) for entry in row] for row in matrix.tolist()]
         most = _WIDEST_ENTRY * (2 if all(x.is_Rational for x in matrix) else 1)
         long = max(len(text) for row in rows for text in row) > most
-        digits = self._decimal(matrix) if long or (self._asked and not all(x.is_Integer for x in matrix)) else None
+        digits = (
+            self._decimal(matrix) if long or (self._asked and not all(x.is_Integer for x in matrix)) else None
+        )
         if digits is None:
             return _aligned(rows)
-        return [*(["exact with --json or --latex; about"] if long else [*_aligned(rows), "≈"]), *_aligned(digits)]
+        return [
+            *(["exact with --json or --latex; about"] if long else [*_aligned(rows), "≈"]),
+            *_aligned(digits),
+        ]
 
     def _set(self, values: Any) -> list[str]:
         text = readable(values)
-        lines = [text if len(text) <= _LONGEST_VALUE or not isinstance(values, sp.Set) else "exact with --json"]
-        if (near := self._set_digits(values)) is not None and (self._asked or not all(x.is_Rational or x.is_infinite for x in _ends(values))):
+        lines = [
+            text if len(text) <= _LONGEST_VALUE or not isinstance(values, sp.Set) else "exact with --json"
+        ]
+        if (near := self._set_digits(values)) is not None and (
+            self._asked or not all(x.is_Rational or x.is_infinite for x in _ends(values))
+        ):
             lines.append(f"≈ {near}")
         return lines
 
@@ -80,34 +91,62 @@ class Formatter:
         if not ends or None in digits.values():
             return None
         parts = values.args if isinstance(values, sp.Union) else [values]
-        frames = [("{", "}") if isinstance(p, sp.FiniteSet) else ("(["[not p.left_open], ")]"[not p.right_open]) for p in parts]
+        frames = [
+            ("{", "}") if isinstance(p, sp.FiniteSet) else ("(["[not p.left_open], ")]"[not p.right_open])
+            for p in parts
+        ]
         return " or ".join(a + ", ".join(digits[x] for x in _ends(p)) + b for p, (a, b) in zip(parts, frames))
 
     def family_text(self, copula: MatrixCopula, found: Analysis, name: str | None) -> str:
         verdict, formula = found.verdict, found.model.formula
-        rows: list[tuple[str, list[str]]] = [("name", ["".join(c if c.isprintable() else " " for c in name)])] if name else []
+        rows: list[tuple[str, list[str]]] = (
+            [("name", ["".join(c if c.isprintable() else " " for c in name)])] if name else []
+        )
         if formula:
-            rows.append(("read as", [f"{'C' if formula.kind == 'cdf' else 'c'}(u, v) = {readable(formula.expr)}"]))
+            rows.append(
+                ("read as", [f"{'C' if formula.kind == 'cdf' else 'c'}(u, v) = {readable(formula.expr)}"])
+            )
         rows += [("basis", _functions(copula.basis)), ("matrix", self._matrix(copula.matrix))]
         rows += [("claim", [found.claim])] if found.claim else []
         rows += [("verdict", [f"{verdict.status}: {verdict.reason}"]), ("method", [verdict.method])]
         if verdict.witness:
-            rows.append(("witness", [", ".join(f"{key} = {readable(x)}" for key, x in verdict.witness.items())]))
+            rows.append(
+                ("witness", [", ".join(f"{key} = {readable(x)}" for key, x in verdict.witness.items())])
+            )
         if found.admissible is not None:
             first, *rest = self._set(found.admissible)
             given = "" if found.assuming is None else f", given {readable(found.assuming)}"
-            rows.append(("admissible", [("" if found.parameter is None else f"{found.parameter} in ") + first + given, *rest]))
+            rows.append(
+                (
+                    "admissible",
+                    [("" if found.parameter is None else f"{found.parameter} in ") + first + given, *rest],
+                )
+            )
         rows += [(key, [self._number(value)]) for key, value in found.measures.items()]
         for key, extent in found.ranges.items():
-            ends = [f"least at {point_text(extent.minimum_at)}", f"greatest at {point_text(extent.maximum_at)}"]
-            rows.append((f"{key} range", [*self._set(extent.values), *(["; ".join(ends)] if len("".join(ends)) < 70 else ends)]))
+            ends = [
+                f"least at {point_text(extent.minimum_at)}",
+                f"greatest at {point_text(extent.maximum_at)}",
+            ]
+            rows.append(
+                (
+                    f"{key} range",
+                    [*self._set(extent.values), *(["; ".join(ends)] if len("".join(ends)) < 70 else ends)],
+                )
+            )
         return labelled(rows + [("note", [note]) for note in found.notes])
 
     def family_json(self, copula: MatrixCopula, found: Analysis, name: str | None) -> dict[str, Any]:
         verdict, formula = found.verdict, found.model.formula
-        ranges = {key: {k: x for k, x in vars(extent).items() if k != "name"} for key, extent in found.ranges.items()}
+        ranges = {
+            key: {k: x for k, x in vars(extent).items() if k != "name"}
+            for key, extent in found.ranges.items()
+        }
         result = {
-            **{key: getattr(verdict, key) for key in ("status", "reason", "method", "witness", "value", "enclosure")},
+            **{
+                key: getattr(verdict, key)
+                for key in ("status", "reason", "method", "witness", "value", "enclosure")
+            },
             "name": name,
             "formula": formula and {formula.kind: formula.expr},
             "parameters": [symbol.name for symbol in copula.parameters],
@@ -122,12 +161,18 @@ class Formatter:
         }
         if self._asked:
             result["digits"] = {key: self._decimal(value) for key, value in found.measures.items()}
-            result["digits"] |= {"matrix": self._decimal(copula.matrix), "admissible": self._set_digits(found.admissible)}
+            result["digits"] |= {
+                "matrix": self._decimal(copula.matrix),
+                "admissible": self._set_digits(found.admissible),
+            }
         return dict(_exact(result))
 
     def basis_text(self, basis: Basis) -> str:
         names = ("Γ", "Γ^(1/2)", "Γ^(-1/2)", "μ", "Θ")
-        matrices = [(name, self._matrix(m.T if m.cols == 1 else m)) for name, m in zip(names, _basis_matrices(basis).values())]
+        matrices = [
+            (name, self._matrix(m.T if m.cols == 1 else m))
+            for name, m in zip(names, _basis_matrices(basis).values())
+        ]
         return labelled([("basis", _functions(basis)), *matrices])
 
     def basis_json(self, basis: Basis) -> dict[str, Any]:
@@ -160,4 +205,8 @@ def _aligned(rows: list[list[str]]) -> list[str]:
 
 
 def labelled(rows: list[tuple[str, list[str]]]) -> str:
-    return "\n".join((label if k == 0 else "").ljust(_LABEL_WIDTH) + line for label, lines in rows for k, line in enumerate(lines))
+    return "\n".join(
+        (label if k == 0 else "").ljust(_LABEL_WIDTH) + line
+        for label, lines in rows
+        for k, line in enumerate(lines)
+    )

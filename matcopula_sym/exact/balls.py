@@ -183,7 +183,9 @@ def compile_balls(
     def step_for(node: sp.Expr) -> tuple[Operation, Sequence[sp.Expr]]:
         if isinstance(node, sp.Integral):
             return (lambda *values: ball(node, estimate, dict(zip(variables, values)))), variables
-        if (node.is_Add or node.is_Mul) and len(node.args) <= _MOST_PAIRED:  # in pairs, simplest first, so that the rest may be shared
+        if (node.is_Add or node.is_Mul) and len(
+            node.args
+        ) <= _MOST_PAIRED:  # in pairs, simplest first, so that the rest may be shared
             first, *rest = sorted(node.args, key=lambda argument: len(argument.free_symbols))
             return (add if node.is_Add else mul), [first, node.func(*rest, evaluate=False)]
         return _operation(node, estimate)
@@ -197,7 +199,9 @@ def compile_balls(
         for target, operation, inputs in steps:
             arguments = list(map(fetch, inputs))
             if list in map(type, arguments):
-                values[target] = list(map(operation, *(x if type(x) is list else repeat(x) for x in arguments)))
+                values[target] = list(
+                    map(operation, *(x if type(x) is list else repeat(x) for x in arguments))
+                )
             else:
                 values[target] = operation(*arguments)
         return [values[k] for k in outputs]

@@ -38,7 +38,10 @@ _LARGEST_ROOT_INDEX = 1000
 
 
 def generator_for(
-    expr: sp.Expr, relation: Callable[[], list[Any]] | None = None, independent: bool = False, conductor: int = 0
+    expr: sp.Expr,
+    relation: Callable[[], list[Any]] | None = None,
+    independent: bool = False,
+    conductor: int = 0,
 ) -> Generator:
     """The generator of `expr`. `relation` gives a₀…aₙ₋₁ with exprⁿ = Σ aₖ exprᵏ."""
     if expr not in _registry:

@@ -15,7 +15,7 @@ from mpmath.libmp import from_man_exp
 
 from ..errors import InputError, UndecidedError
 from ..precision import working_bits
-from .balls import ball
+from .balls import CertifiedReal, ball
 from .convert import to_number
 from .quadrature import prepare_integrals
 from .signs import is_zero
@@ -60,11 +60,16 @@ def _is_proved_zero(expr: sp.Expr) -> bool:
 def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) -> list[arb]:
     """Balls with `bits` correct bits each.
 
-    Quadrature cannot show that an integral is exactly zero. With `absolute`, one that is smaller
+    Digits cannot show that an integral or a long sum is exactly zero. With `absolute`, one that is smaller
     than 2^-bits comes back as zero.
     """
     found: dict[sp.Expr, arb] = {}
     integrals = {expr: _outermost_integrals(expr) for expr in exprs}
+    costly = {
+        expr
+        for expr in exprs
+        if integrals[expr] or any(hasattr(x, "is_costly") for x in expr.atoms(CertifiedReal))
+    }
     extra = 28 if any(integrals.values()) else 20  # a second round of quadrature is dear
     for attempt in range(64):
         known: dict[sp.Expr, arb] = {}
@@ -76,13 +81,13 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
                 if value.is_finite() and (value.is_exact() or value.rel_accuracy_bits() >= bits):
                     found[expr] = value
                 elif value.is_finite() and value.contains(0):
-                    negligible = absolute and integrals[expr] and value.rad() < arb(2) ** -bits
-                    if negligible or (attempt == 2 and not integrals[expr] and _is_proved_zero(expr)):
+                    negligible = absolute and expr in costly and value.rad() < arb(2) ** -bits
+                    if negligible or (attempt == 2 and expr not in costly and _is_proved_zero(expr)):
                         found[expr] = arb(0)
         failed = [expr for expr in pending if expr not in found]
         if not failed:
             return [found[expr] for expr in exprs]
-        if extra > (4 * bits if any(integrals[e] for e in failed) else _MOST_EXTRA_BITS):
+        if extra > (4 * bits if costly.intersection(failed) else _MOST_EXTRA_BITS):
             break
         extra = 3 * extra + 20
     shown = str(failed[0])[:200]

@@ -12,6 +12,9 @@ from .convert import generator_for, to_number
 from .generators import Generator, Ring, ring_of
 from .roots import RealRoot, real_roots
 from .scalar import (
+    MOST_SURDS_RATIONALISED,
+    ONE,
+    ZERO,
     Number,
     Scalar,
     collect,
@@ -21,6 +24,7 @@ from .scalar import (
     generators_of,
     numerator,
     of_monomial,
+    quotient,
     to_expr,
 )
 from .signs import rational_bounds
@@ -103,9 +107,14 @@ def resultant(first: fmpq_mpoly, second: fmpq_mpoly, name: str) -> fmpq_mpoly:
             points.append(candidate)
             values.append(resultant(a, b, name).to_dict())
         candidate = -candidate + (candidate <= 0)
+    return _through_points(context, other, points, values)
+
+
+def _through_points(context: Any, name: str, points: list[int], values: list[dict]) -> fmpq_mpoly:
+    """The polynomial in the variable `name` that has these terms at these points."""
     monomials = list({powers for value in values for powers in value})
     polys = _interpolate(points, ([value.get(powers, fmpq(0)) for value in values] for powers in monomials))
-    position = context.variable_to_index(other)
+    position = context.variable_to_index(name)
     return context.from_dict(
         {
             (*powers[:position], k, *powers[position + 1 :]): c
@@ -114,6 +123,44 @@ def resultant(first: fmpq_mpoly, second: fmpq_mpoly, name: str) -> fmpq_mpoly:
             if c
         }
     )
+
+
+def _product_over_roots(monic: list[Any], other: list[Any]) -> Any:
+    """Π other(x) over the roots of `monic`, by Euclid's algorithm on lists of coefficients."""
+    result: Any = ONE
+    while len(monic) > 1:
+        other, degree = list(other), len(monic) - 1
+        while other and (len(other) > degree or not other[-1]):
+            if lead := other.pop():
+                other[-degree:] = [a - lead * b for a, b in zip(other[-degree:], monic)]
+        if not other:
+            return ZERO
+        result = result * other[-1] ** degree * (-1) ** (degree * (len(other) - 1))
+        inverse = 1 / other[-1]
+        monic, other = [c * inverse for c in other], monic
+    return result
+
+
+def reduced_resultant(ring: Ring, first: fmpq_mpoly, second: fmpq_mpoly, name: str) -> fmpq_mpoly:
+    """The resultant, up to a non-zero constant, reduced by the ring's relations.
+
+    With plain surds as variables it would swell, so a univariate `first` is handled in their field.
+    """
+    own, rest = ({g for g in ring.used_by(poly) if g.name != name} for poly in (first, second))
+    surds = {g for g in own | rest if g.degree == 2 and g.independent and not g.parents}
+    if not 0 < len(surds) <= MOST_SURDS_RATIONALISED or own - surds or len(rest - surds) != 1:
+        return ring.reduce(resultant(first, second, name))
+    (other,) = (g.name for g in rest - surds)
+    coefficients = [quotient(ring, c) for c in coefficients_in(first, name)]
+    monic = [c / coefficients[-1] for c in coefficients]
+    points = list(range(degree_in(first, name) * degree_in(second, other) + 1))
+    values = []
+    for point in points:
+        value = _product_over_roots(
+            monic, [quotient(ring, c) for c in coefficients_in(second.subs({other: point}), name)]
+        )
+        values.append((ring.adopt(value.num) if isinstance(value, Scalar) else ring.one * value).to_dict())
+    return _through_points(ring.context, other, points, values)
 
 
 def primitive(poly: fmpq_mpoly) -> fmpq_mpoly:
@@ -168,7 +215,9 @@ def as_root(value: Number, unknown: Generator) -> RealRoot:
 def simplest_form(value: Number) -> sp.Expr:
     """An algebraic constant as a rational, a short radical or one `CRootOf`, and so any such factor of another."""
     if not is_algebraic(value):
-        top, bottom = (collect(part(value), lambda g: not g.is_algebraic) for part in (numerator, denominator))
+        top, bottom = (
+            collect(part(value), lambda g: not g.is_algebraic) for part in (numerator, denominator)
+        )
         if len(top) > 1 or len(bottom) > 1:
             return factored_expr(value)
         ((above, a),), ((below, b),) = top.items(), bottom.items()

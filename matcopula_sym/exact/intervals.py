@@ -169,7 +169,9 @@ class RangeCompiler:
         """In half-turns where it can be, so that sin πt is exactly zero at the ends."""
         in_turns = not (expr.args[0] / sp.pi).has(sp.pi)
         angle = self(expr.args[0] / sp.pi if in_turns else expr.args[0])
-        value, slope = ((arb.sin_pi, arb.cos_pi) if in_turns else (arb.sin, arb.cos))[:: 1 if expr.func is sp.sin else -1]
+        value, slope = ((arb.sin_pi, arb.cos_pi) if in_turns else (arb.sin, arb.cos))[
+            :: 1 if expr.func is sp.sin else -1
+        ]
 
         def enclose(box: Box) -> Range:
             x = angle(box)

@@ -138,7 +138,10 @@ class Mat:
                     for j, right in partners:
                         sums[j] = sums[j] + left * right if j in sums else left * right
             result.append(
-                [quotient(ring, sums[j], bottom * den) if j in sums else ZERO for j, (_, den) in enumerate(columns)]
+                [
+                    quotient(ring, sums[j], bottom * den) if j in sums else ZERO
+                    for j, (_, den) in enumerate(columns)
+                ]
             )
         return Mat(result, other.shape[1])
 

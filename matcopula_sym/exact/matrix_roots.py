@@ -95,7 +95,9 @@ def _inverse_root_times(gram: fmpq_mat, right: fmpq_mat | None, symmetric: bool)
             if radicals is None:
                 terms[i, j].append(RealRootSum.of(factor.numer(), top, slope))
             else:
-                terms[i, j] += [sp.expand(to_expr(_at(top, x) / _at(slope, x) / x) * root) for x, root in radicals]
+                terms[i, j] += [
+                    sp.expand(to_expr(_at(top, x) / _at(slope, x) / x) * root) for x, root in radicals
+                ]
     result = sp.zeros(size, start.ncols())
     for (i, j), parts in terms.items():
         result[i, j] = sp.Add(*parts)

@@ -4,6 +4,7 @@ They change no value. They give the bounds (0 ≤ C ≤ 1; a box holds no more m
 side) that let an integral be enclosed where the formula itself reads 0/0 or ∞.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -44,3 +45,21 @@ class CopulaDensity(Premise):
     @staticmethod
     def range_operation(value: Range) -> Range:
         return value
+
+
+@lru_cache(maxsize=256)
+def merged_integrals(expr: sp.Expr) -> sp.Expr:
+    """A sum of integrals against one marked formula as one integral, whose enclosure is tighter and cheaper."""
+    groups: dict[tuple[Any, ...], list[sp.Expr]] = {}
+    others = []
+    for term in sp.Add.make_args(expr):
+        scale, integral = term.as_independent(sp.Integral, as_Add=False)
+        if isinstance(integral, sp.Integral) and integral.has(Premise):
+            weight, marked = integral.function.as_independent(Premise, as_Add=False)
+            groups.setdefault((marked, *integral.limits), []).append(scale * weight)
+        else:
+            others.append(term)
+    return sp.Add(
+        *others,
+        *(sp.Integral(sp.factor(sp.Add(*w)) * marked, *limits) for (marked, *limits), w in groups.items()),
+    )

@@ -68,13 +68,17 @@ def _on_unit_cube(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict)
     start, end = (ball(bound, True, dict(known)) for bound in limits[-1][1:])
     width = end - start
     if len(limits) == 1:
-        return lambda points, weights: _weighted(values(*fixed, [start + width * s for s in points]), weights) * width
+        return lambda points, weights: (
+            _weighted(values(*fixed, [start + width * s for s in points]), weights) * width
+        )
     inner = compile_balls(limits[0][1:], outside + variables[:1], estimate=True)
 
     def between_curves(r: arb, points: list[arb], weights: list[arb]) -> arb_mat:
         x = start + width * r
         low, high = inner(*fixed, x)
-        return _weighted(values(*fixed, x, [low + (high - low) * s for s in points]), weights) * (width * (high - low))
+        return _weighted(values(*fixed, x, [low + (high - low) * s for s in points]), weights) * (
+            width * (high - low)
+        )
 
     if any(variables[0] in bound.free_symbols for bound in limits[0][1:]):
         return between_curves
@@ -99,7 +103,10 @@ def _tail(integrand: Integrand, dimension: int, reach: int) -> arb:
     if dimension == 2:
         middle = nodes[len(nodes) // 2]
         lines = [((middle,), end) for _, end in lines] + [((end,), middle) for _, end in lines]
-    terms = (integrand(*(x for x, _ in outer), [s], [math.prod((w for _, w in outer), start=weight)]) for outer, (s, weight) in lines)
+    terms = (
+        integrand(*(x for x, _ in outer), [s], [math.prod((w for _, w in outer), start=weight)])
+        for outer, (s, weight) in lines
+    )
     return reduce(arb.max, (abs(entry) for term in terms for entry in term.entries()))
 
 
@@ -112,7 +119,9 @@ def _refine(integrand: Integrand, count: int, dimension: int, bits: int, reach: 
             sums += integrand(*outer, [x for x, _ in nodes], [w for _, w in nodes]) * weight
         history.append([value / 2 ** (level * dimension) for value in sums.entries()])
         size = max([abs(value).upper() for value in history[-1]] + [arb(2) ** -bits])
-        if not all(value.is_finite() for value in history[-1]) or (level > 2 and not tail < size * arb(2) ** -bits):
+        if not all(value.is_finite() for value in history[-1]) or (
+            level > 2 and not tail < size * arb(2) ** -bits
+        ):
             return None
         if level > 1:
             change = max((a - b).abs_upper() for a, b in zip(history[-1], history[-2])) / size
@@ -140,6 +149,7 @@ def _integrate(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict) ->
 
 def integrate_function(function: Callable[[arb], arb], start: arb, end: arb, bits: int) -> arb:
     """For a function that is smooth inside and bounded. The caller works at well above `bits`."""
+
     def integrand(points: list[arb], weights: list[arb]) -> arb_mat:
         return _weighted([[function(start + (end - start) * s) for s in points]], weights) * (end - start)
 

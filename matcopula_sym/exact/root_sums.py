@@ -159,7 +159,9 @@ class _SurdAlgebra:
             return poly
         return poly.compose(*[self.x[moves.get(k, k)] for k in reversed(range(len(self.x)))])
 
-    def times_sum(self, element: dict[int, fmpq_mpoly], weight: fmpq_poly) -> Iterator[tuple[int, fmpq_mpoly]]:
+    def times_sum(
+        self, element: dict[int, fmpq_mpoly], weight: fmpq_poly
+    ) -> Iterator[tuple[int, fmpq_mpoly]]:
         for k, part in element.items():
             if k < self.size:  # a new root joins the k already there
                 for j in range(k + 1):
@@ -206,7 +208,9 @@ def eliminate_root_sums(value: Scalar) -> list[Any] | None:
         monomial = ring.one
         for generator, power in cofactor:
             monomial *= ring.variable(generator) ** power
-        terms = {tuple(g.expr for g, n in m for _ in range(n)): c for m, c in collect(part, lambda g: True).items()}
+        terms = {
+            tuple(g.expr for g, n in m for _ in range(n)): c for m, c in collect(part, lambda g: True).items()
+        }
         for k, poly in algebra.evaluate(terms).items():
             for powers, c in poly.terms():
                 conditions[k, powers] = conditions.get((k, powers), 0) + monomial * c

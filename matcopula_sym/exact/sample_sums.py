@@ -42,7 +42,8 @@ class Sample(sp.AtomicExpr):
         if bits < ctx.prec:
             evaluate = compile_balls([function], list(function.free_symbols) or [sp.Dummy()])
             points = map(fmpq, self.whole[2 * axis :: 4], self.whole[2 * axis + 1 :: 4])
-            known = arb_mat([[evaluate(arb(x))[0] for x in points]])
+            (values,) = evaluate(list(map(arb, points)))
+            known = arb_mat([values if type(values) is list else [values] * (len(self.whole) // 4)])
             self.columns[function, axis] = (ctx.prec, known)
         return known
 

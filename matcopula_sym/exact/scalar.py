@@ -15,8 +15,9 @@ from .generators import Generator, Ring, join, ring_of
 from .roots import rational
 
 ZERO, ONE = fmpq(0), fmpq(1)
-_MOST_SURDS_RATIONALISED = 5
+MOST_SURDS_RATIONALISED = 5
 _MOST_TERMS_FACTORED = 400
+_MOST_GENERATORS_FACTORED = 10
 
 
 class Scalar:
@@ -110,7 +111,7 @@ def _rationalise(ring: Ring, num: fmpq_mpoly, den: fmpq_mpoly) -> tuple[fmpq_mpo
     used = ring.used_by(den)
     surds = [g for g in used if g.degree == 2 and g.independent and not g.parents]
     safe = len(den) == 1 or all(g.independent and not g.symbols for g in used)
-    if safe and len(surds) <= _MOST_SURDS_RATIONALISED:
+    if safe and len(surds) <= MOST_SURDS_RATIONALISED:
         for surd in surds:
             conjugate = 2 * den.subs({surd.name: 0}) - den
             num, den = ring.reduce(num * conjugate), ring.reduce(den * conjugate)
@@ -129,7 +130,9 @@ def generators_of(value: Number) -> set[Generator]:
 
 
 def symbols_of(values: Iterable[Number]) -> set[sp.Symbol]:
-    return {s for value in values if isinstance(value, Scalar) for g in generators_of(value) for s in g.symbols}
+    return {
+        s for value in values if isinstance(value, Scalar) for g in generators_of(value) for s in g.symbols
+    }
 
 
 def numerator(value: Number) -> Any:
@@ -208,14 +211,16 @@ def polynomial_expr(ring: Ring, poly: fmpq_mpoly) -> sp.Expr:
 def _reads_negative(ring: Ring, factor: fmpq_mpoly) -> bool:
     """Only a matter of style: e − 2 rather than 2 − e, and 1 − θ rather than θ − 1."""
     plain = (sp.NumberSymbol, sp.log, sp.sin, sp.cos)
-    if len(factor) > 1 and all(not g.symbols and (isinstance(g.expr, plain) or g.independent) for g in ring.used_by(factor)):
+    if len(factor) > 1 and all(
+        not g.symbols and (isinstance(g.expr, plain) or g.independent) for g in ring.used_by(factor)
+    ):
         return bool(polynomial_expr(ring, factor).is_negative)
     return factor.coefficient(len(factor) - 1) < 0
 
 
 def _factored(ring: Ring, poly: fmpq_mpoly) -> tuple[sp.Expr, list[sp.Expr]]:
     """(rational content, factors)."""
-    if len(poly) > _MOST_TERMS_FACTORED:
+    if len(poly) > _MOST_TERMS_FACTORED or len(ring.used_by(poly)) > _MOST_GENERATORS_FACTORED:
         return sp.S.One, [polynomial_expr(ring, poly)]
     content, factors = poly.factor()
     powers = []

@@ -14,6 +14,7 @@ from ..precision import working_bits
 from .balls import ball
 from .convert import to_number
 from .generators import Generator, Ring, ring_of
+from .premises import Premise, merged_integrals
 from .root_sums import eliminate_root_sums
 from .roots import exact_value, simplest_between
 from .scalar import Number, Scalar, collect, generators_of, numerator, symbols_of, to_expr
@@ -38,6 +39,8 @@ def number_ball(value: Number, estimate: bool = False, known: dict[sp.Expr, arb]
     if not isinstance(value, Scalar):
         return arb(value)
     known = {} if known is None else known
+    if not estimate and any(g.expr.has(Premise) for g in generators_of(value)):
+        return ball(merged_integrals(to_expr(value)), False, known)
     values = {g: ball(g.expr, estimate, known) for g in generators_of(value)}
     return polynomial_ball(value.ring, value.num, values) / polynomial_ball(value.ring, value.den, values)
 
@@ -50,7 +53,9 @@ def sample_points(symbols: Iterable[sp.Symbol], count: int = 8) -> Iterator[dict
         for symbol in symbols:
             noise = zlib.crc32(f"{symbol.name}/{attempt}".encode())
             if symbol.is_integer:
-                size = sp.Integer(2 * (1 + noise % 5) + (attempt % 2 if symbol.is_odd is None else symbol.is_odd))
+                size = sp.Integer(
+                    2 * (1 + noise % 5) + (attempt % 2 if symbol.is_odd is None else symbol.is_odd)
+                )
             else:
                 size = sp.Rational(1 + noise % 96, 97) + (2, 0, 1, 0)[attempt % 4]
             negative = symbol.is_nonpositive or (attempt > 2 and noise % 7 < 4 and not symbol.is_nonnegative)
@@ -76,7 +81,9 @@ def _is_clearly_nonzero(value: Scalar, precisions: Iterable[int]) -> bool:
         return False
 
 
-def _integral_bound(ring: Ring, poly: fmpq_mpoly, bounds: dict[Generator, tuple[int, int]]) -> tuple[int, int]:
+def _integral_bound(
+    ring: Ring, poly: fmpq_mpoly, bounds: dict[Generator, tuple[int, int]]
+) -> tuple[int, int]:
     """(d, m): d·poly is an algebraic integer, and no conjugate of poly exceeds m."""
     scale = math.lcm(*(int(c.q) for c in poly.coeffs()))
     size = fmpq(0)
@@ -101,7 +108,8 @@ def _algebraic_is_zero(value: Scalar) -> bool:
             bounds[generator] = (2, 1)
     cyclotomic = [g for g in ring.generators if g.conductor]
     degree = math.prod(g.degree for g in ring.generators if not g.conductor) * min(
-        math.prod(g.degree for g in cyclotomic), int(fmpz(math.lcm(*(g.conductor for g in cyclotomic))).euler_phi())
+        math.prod(g.degree for g in cyclotomic),
+        int(fmpz(math.lcm(*(g.conductor for g in cyclotomic))).euler_phi()),
     )
     scale, size = _integral_bound(ring, ring.adopt(value.num), bounds)
     separation = degree * (scale * size).bit_length()

@@ -42,7 +42,9 @@ class _Tableau:
         stalled = 0
         while True:
             table = self.table
-            allowed = (j for j in range(self.width) if objective > self.height or self.outside[j] != _ARTIFICIAL)
+            allowed = (
+                j for j in range(self.width) if objective > self.height or self.outside[j] != _ARTIFICIAL
+            )
             gains = [j for j in allowed if sign(table[objective, j]) < 0]
             if not gains:
                 return True

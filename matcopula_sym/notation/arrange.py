@@ -96,7 +96,9 @@ class Arranger:
             return Token("CLOSE", "|", bar.position)
         current = _split(group.items, "COMMA")[-1]
         is_heading = bool(current) and any(t.kind == "REL" and t.value == "==" for t in current)
-        if last and (last.kind == "OR" and bar.tight or after_operand and _holds_relation(current) and not is_heading):
+        if last and (
+            last.kind == "OR" and bar.tight or after_operand and _holds_relation(current) and not is_heading
+        ):
             if group.value != "cases" and not any(t.kind == "CALL" for t in current):
                 return Token("OR", "or", bar.position, bar.tight)
         return Token("OPEN", "|", bar.position, bar.tight)
@@ -142,11 +144,16 @@ class Arranger:
         comma, branches = Token("COMMA", ",", block.position), []
         for row in filter(None, _split(block.items, "ROW")):
             cells = [[t for t in cell if t.kind != "STOP"] for cell in _split(row, "AMPERSAND")]
-            cells = [cell[:-1] if cell and cell[-1].kind in ("COMMA", "SEMICOLON") else cell for cell in cells]
+            cells = [
+                cell[:-1] if cell and cell[-1].kind in ("COMMA", "SEMICOLON") else cell for cell in cells
+            ]
             if len(cells) != 2:
                 self._fail(row[0], "each line of cases is a value, then &, then a condition")
             tests = [Token("AND", "and", t.position) if t.kind == "COMMA" else t for t in cells[1]]
-            branches += [_group([*self._arrange(cells[0]), comma, *self._arrange(tests)], row[0].position), comma]
+            branches += [
+                _group([*self._arrange(cells[0]), comma, *self._arrange(tests)], row[0].position),
+                comma,
+            ]
         return [Token("CALL", r"\cases", block.position), _group(branches, block.position)]
 
     def _argument(self, owner: Token, pending: list[Token], depth: int) -> Token:
@@ -157,7 +164,9 @@ class Arranger:
     def _macro(self, macro: Token, pending: list[Token], depth: int) -> list[Token]:
         at = macro.position
         if macro.value == r"\sqrt":
-            has_index = self._scanner.is_latex and pending and (pending[-1].kind, pending[-1].value) == ("GROUP", "[")
+            has_index = (
+                self._scanner.is_latex and pending and (pending[-1].kind, pending[-1].value) == ("GROUP", "[")
+            )
             index = self._argument(macro, pending, depth) if has_index else Token("NUMBER", sp.Integer(2), at)
             power = _group([Token("NUMBER", sp.S.One, at), Token("SLASH", "/", at), index], at)
             root = _group([self._argument(macro, pending, depth), Token("POW", "^", at), power], at)
@@ -180,12 +189,18 @@ class Arranger:
         if pending and pending[-1].kind == "POW":  # sin²(x)
             power = [pending.pop(), self._argument(function, pending, depth)]
             if any(token.kind == "MINUS" for token in self._flatten(power)):
-                self._fail(function, "a negative power on a function name is ambiguous; write 1/f(x) or arcsin(x)")
+                self._fail(
+                    function, "a negative power on a function name is ambiguous; write 1/f(x) or arcsin(x)"
+                )
         if pending and pending[-1].kind == "GROUP":
             argument = self._next_unit(pending, depth + 1)
             while len(argument) == 1 and len(argument[0].items) == 1 and argument[0].items[0].kind == "GROUP":
                 argument = argument[0].items
-            return [function, argument[0] if len(argument) == 1 else _group(argument, function.position), *power]
+            return [
+                function,
+                argument[0] if len(argument) == 1 else _group(argument, function.position),
+                *power,
+            ]
         return [function, self._bare_argument(function, pending, depth), *power]
 
     def _bare_argument(self, function: Token, pending: list[Token], depth: int) -> Token:
@@ -201,9 +216,13 @@ class Arranger:
         if not items:
             self._fail(function, f"{function.value} lacks an argument")
         following = pending[-1] if pending else None
-        starts_number = len(items) > 1 and items[0].kind == "NUMBER" and function.value in ("log", "ln", "sqrt")
+        starts_number = (
+            len(items) > 1 and items[0].kind == "NUMBER" and function.value in ("log", "ln", "sqrt")
+        )
         if starts_number or following and following.kind in (*_SIMPLE, "GROUP", "MACRO", "SLASH"):
-            self._fail(function, f"it is ambiguous where the argument of {function.value} ends; put it in brackets")
+            self._fail(
+                function, f"it is ambiguous where the argument of {function.value} ends; put it in brackets"
+            )
         return _group(items, function.position)
 
     def _refuse_ambiguity(self, items: list[Token]) -> None:
@@ -215,7 +234,9 @@ class Arranger:
                 self._refuse_unknown_function(item, following)
             if item.kind == "SLASH":
                 end = k + 1
-                while end < len(items) and (kinds[end] in ("CALL", "MINUS") or kinds[end + 1 : end + 2] == ["POW"]):
+                while end < len(items) and (
+                    kinds[end] in ("CALL", "MINUS") or kinds[end + 1 : end + 2] == ["POW"]
+                ):
                     end += 1 if kinds[end] in ("CALL", "MINUS") else 2
                 if end + 1 < len(items) and kinds[end + 1] in _STARTS_OPERAND and items[end + 1].tight:
                     self._fail(items[end + 1], "a/bc is ambiguous; write a/(bc) or (a/b)c")
@@ -229,4 +250,6 @@ class Arranger:
         unknown_word = group.tight and len(stem) > 1 and stem not in GREEK
         several = any(item.kind == "COMMA" for item in group.items)
         if unknown_word or several or (of_variable and group.tight and stem in _USUAL_FUNCTION_NAMES):
-            self._fail(name, f"{name.value} is no known function; write it out, or put * after it for a product")
+            self._fail(
+                name, f"{name.value} is no known function; write it out, or put * after it for a product"
+            )

@@ -23,7 +23,9 @@ def parse_family(text: str, source: str) -> dict[str, Any]:
         raise InputError(f"{source} has format {table['format']!r}; this release reads format {FORMAT}")
     if table.keys() - _OPTIONAL not in _FORMS:
         found = ", ".join(table) or "nothing"
-        raise InputError(f"{source} must give cdf, density, basis and matrix, or partition and matrix; it gives {found}")
+        raise InputError(
+            f"{source} must give cdf, density, basis and matrix, or partition and matrix; it gives {found}"
+        )
     for key, kind in (("name", str), ("set", dict), ("orthonormal", str)):
         if not isinstance(table.get(key, kind()), kind):
             raise InputError(f"in {source}, {key} must be a {'table' if kind is dict else 'string'}")
@@ -35,7 +37,9 @@ def _check_values(value: Any, source: str) -> None:
     if isinstance(value, bool):
         raise InputError(f"{source} holds true or false where a number or formula is expected")
     if isinstance(value, str) and set(value) & set("\t\f\b\r"):
-        raise InputError(f"in {source}, a backslash in double quotes became a control character; use single quotes")
+        raise InputError(
+            f"in {source}, a backslash in double quotes became a control character; use single quotes"
+        )
     if isinstance(value, dict | list):
         for part in value.values() if isinstance(value, dict) else value:
             _check_values(part, source)

@@ -19,7 +19,9 @@ _MATH = re.compile(
     r"|\$\$.*?\$\$|(?<!\\)\\\[.*?\\\]|\\\(.*?\\\)|\$.*?\$",
     re.DOTALL,
 )
-_HEADING = re.compile(r"(?<![A-Za-z\\])[Cc](?:[_^](?:\{[^=]{0,40}?\}|\\?\w+))*\s*(?:\\left)?\([^=]{1,40}\)\s*&?\s*:?=")
+_HEADING = re.compile(
+    r"(?<![A-Za-z\\])[Cc](?:[_^](?:\{[^=]{0,40}?\}|\\?\w+))*\s*(?:\\left)?\([^=]{1,40}\)\s*&?\s*:?="
+)
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -61,7 +63,9 @@ def formula_in(text: str, path: Path) -> str:
     if len(segments) > 1:
         segments = [segment for segment in segments if _HEADING.search(segment)]
         if len(segments) != 1:
-            raise InputError(f"{path} holds several formulas; keep one, or have exactly one start with C(u,v) =")
+            raise InputError(
+                f"{path} holds several formulas; keep one, or have exactly one start with C(u,v) ="
+            )
     if segments:
         return segments[0]
     lines = [line.strip() for line in text.split("\n") if line.strip()]

@@ -60,9 +60,20 @@ class _Lexeme(NamedTuple):
             result = construct()
         except LimitError:
             raise
-        except (TypeError, ValueError, IndexError, AttributeError, ArithmeticError, NotImplementedError) as error:
+        except (
+            TypeError,
+            ValueError,
+            IndexError,
+            AttributeError,
+            ArithmeticError,
+            NotImplementedError,
+        ) as error:
             wrong_count = isinstance(error, TypeError) and "argument" in str(error)
-            fail(self.text, self.position, "wrong number of arguments" if wrong_count else str(error).strip()[:200])
+            fail(
+                self.text,
+                self.position,
+                "wrong number of arguments" if wrong_count else str(error).strip()[:200],
+            )
         except sp.polys.polyerrors.BasePolynomialError:
             fail(self.text, self.position, "a polynomial in one variable is expected")
         if isinstance(result, sp.Basic):
@@ -110,7 +121,9 @@ class _Builder(lark.Transformer):
 
     def sum(self, parts: list[Any]) -> Any:
         def add() -> sp.Expr:
-            rest = (-number(x) if sign.value == "-" else number(x) for sign, x in zip(parts[1::2], parts[2::2]))
+            rest = (
+                -number(x) if sign.value == "-" else number(x) for sign, x in zip(parts[1::2], parts[2::2])
+            )
             return sp.Add(number(parts[0]), *rest)
 
         return parts[1].build(add)
@@ -121,7 +134,9 @@ class _Builder(lark.Transformer):
             if isinstance(part, _Lexeme):
                 dividing = part.type == "SLASH"
             elif isinstance(part, tuple) or isinstance(part, sp.Lambda):
-                raise InputError("a comma-separated list stands inside a product; is a function name missing?")
+                raise InputError(
+                    "a comma-separated list stands inside a product; is a function name missing?"
+                )
             else:
                 factors.append(1 / number(part) if dividing else number(part))
                 dividing = False
@@ -185,7 +200,11 @@ def _parse(text: str, letters: str) -> Parsed:
         return Parsed(state.feed_token(lexeme, True), arranger.heading)
     except lark.UnexpectedToken:
         assert lexeme is not None
-        fail(text, lexeme.position, "the formula ends too soon" if lexeme.type == "$END" else "this does not belong here")
+        fail(
+            text,
+            lexeme.position,
+            "the formula ends too soon" if lexeme.type == "$END" else "this does not belong here",
+        )
 
 
 def parse(text: str, letters: str) -> Parsed:

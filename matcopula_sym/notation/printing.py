@@ -29,7 +29,14 @@ def author_terms(expr: sp.Expr) -> list[sp.Expr]:
         own = sorted(str(s) for s in term.free_symbols & parameters)
         waves = sorted(sp.default_sort_key(w.args[0]) for w in term.atoms(sp.sin, sp.cos))
         sizes = (_degree(term, variables), _degree(term, {v}))
-        return _degree(term, parameters), own, waves, sizes, not term.is_Rational, term.could_extract_minus_sign()
+        return (
+            _degree(term, parameters),
+            own,
+            waves,
+            sizes,
+            not term.is_Rational,
+            term.could_extract_minus_sign(),
+        )
 
     terms = sorted(expr.args, key=rank)
     if expr.is_number and terms[0].could_extract_minus_sign():  # √13 − 1
@@ -44,7 +51,14 @@ def author_factors(expr: sp.Expr) -> list[sp.Expr]:
         base = factor.as_base_exp()[0]
         used = [_VARIABLE_RANK[s] for s in factor.free_symbols if s in _VARIABLE_RANK]
         kind = 0 if base.is_Rational else 1 if base.is_Atom and base is not sp.E else 2 if base.is_Add else 3
-        return bool(used), not factor.is_Rational, kind, bool(factor.free_symbols), sum(used), str(base) if kind == 1 else ""
+        return (
+            bool(used),
+            not factor.is_Rational,
+            kind,
+            bool(factor.free_symbols),
+            sum(used),
+            str(base) if kind == 1 else "",
+        )
 
     return sorted(sp.Mul.make_args(expr), key=rank)
 
@@ -114,7 +128,9 @@ class _ReadablePrinter(_FormulaPrinter):
         return " and ".join(f"({text})" if bracketed else text for bracketed, _, text in parts)
 
     def _print_Or(self, condition: sp.Or) -> str:
-        return " or ".join(f"({self._print(p)})" if isinstance(p, sp.And) else self._print(p) for p in condition.args)
+        return " or ".join(
+            f"({self._print(p)})" if isinstance(p, sp.And) else self._print(p) for p in condition.args
+        )
 
 
 def sympy_text(value: sp.Basic) -> str:

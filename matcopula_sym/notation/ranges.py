@@ -36,7 +36,9 @@ def read_range(value: Any) -> list[tuple[sp.Expr, sp.Expr, bool, bool]]:
     if isinstance(value, sp.Interval):
         return [(_end(value.start), _end(value.end), bool(value.left_open), bool(value.right_open))]
     if isinstance(value, sp.Set):
-        raise InputError(f"a range must be an Interval, a finite set or a union of them, and not empty; got {value}")
+        raise InputError(
+            f"a range must be an Interval, a finite set or a union of them, and not empty; got {value}"
+        )
     opened = (False, False)
     if isinstance(value, str) and (match := re.fullmatch(r"\s*([\[(])(.*)([\])])\s*", value, re.DOTALL)):
         if len(ends := split_outside_brackets(match[2], ",")) > 1:
@@ -44,5 +46,7 @@ def read_range(value: Any) -> list[tuple[sp.Expr, sp.Expr, bool, bool]]:
     if not isinstance(value, tuple | list):
         value = value, value
     if len(value) != 2:
-        raise InputError(f"a range has two ends, as in [-1, 1], not {len(value)}; write decimals with a point")
+        raise InputError(
+            f"a range has two ends, as in [-1, 1], not {len(value)}; write decimals with a point"
+        )
     return [(_end(value[0]), _end(value[1]), *opened)]

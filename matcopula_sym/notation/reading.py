@@ -74,7 +74,9 @@ def _read(value: Any, letters: str, what: str, infinite: bool = False) -> tuple[
         value, heading = parse(value, letters)
         declared = heading[1] if heading else []
         if isinstance(value, tuple):
-            raise InputError(f"{what} is a comma-separated list; write one expression, with a point for decimals")
+            raise InputError(
+                f"{what} is a comma-separated list; write one expression, with a point for decimals"
+            )
     elif infinite and isinstance(value, float) and math.isinf(value):
         value = sp.oo if value > 0 else -sp.oo
     elif (fraction := plain_fraction(value)) is not None:
@@ -84,7 +86,9 @@ def _read(value: Any, letters: str, what: str, infinite: bool = False) -> tuple[
     elif isinstance(value, sp.Poly):
         value = value.as_expr()
     elif not isinstance(value, sp.Basic):
-        raise InputError(f"{what} must be a number, a string or a SymPy expression, not {type(value).__name__}")
+        raise InputError(
+            f"{what} must be a number, a string or a SymPy expression, not {type(value).__name__}"
+        )
     if is_condition(value) and not value.has(sp.Eq) and value not in (sp.true, sp.false) and letters == "txu":
         value = number(value)
     expr = _inspect(value, what)
@@ -93,7 +97,9 @@ def _read(value: Any, letters: str, what: str, infinite: bool = False) -> tuple[
     if expr.has(sp.I):
         expr = sp.expand_complex(expr.xreplace({s: sp.Symbol(s.name, real=True) for s in expr.free_symbols}))
         if expr.has(sp.I):
-            raise InputError(f"{what} is not real: it holds the imaginary unit I; use real functions and numbers")
+            raise InputError(
+                f"{what} is not real: it holds the imaginary unit I; use real functions and numbers"
+            )
     return expr.xreplace(unification(expr.free_symbols)), [name_key(name) for name in declared]
 
 

@@ -26,7 +26,9 @@ def _fraction(value: Any) -> Fraction:
 
 
 def _rows(sample: Any) -> Iterable[Any]:
-    if hasattr(sample, "columns") and hasattr(sample, "iloc"):  # column by column, so that each keeps its type
+    if hasattr(sample, "columns") and hasattr(
+        sample, "iloc"
+    ):  # column by column, so that each keeps its type
         return zip(*(sample.iloc[:, k].to_numpy() for k in range(sample.shape[1])))
     if isinstance(sample, Mapping):
         if len({len(column) for column in sample.values()}) > 1:
@@ -41,13 +43,17 @@ def _rows(sample: Any) -> Iterable[Any]:
     return sample
 
 
-def read_pairs(sample: Any, in_square: bool, label: Callable[[int], str] = "row {}".format) -> list[tuple[Fraction, Fraction]]:
+def read_pairs(
+    sample: Any, in_square: bool, label: Callable[[int], str] = "row {}".format
+) -> list[tuple[Fraction, Fraction]]:
     pairs = []
     for k, row in enumerate(_rows(sample)):
         try:
             values = [] if isinstance(row, str) or not isinstance(row, Iterable) else list(row)
             if len(values) != 2:
-                raise InputError(f"two values are needed, not {len(values) or 1}; give one row for each observation")
+                raise InputError(
+                    f"two values are needed, not {len(values) or 1}; give one row for each observation"
+                )
             pair = _fraction(values[0]), _fraction(values[1])
             if in_square and not all(0 <= x.numerator <= x.denominator for x in pair):
                 raise InputError(f"({values[0]}, {values[1]}) is outside [0, 1]; use ranks to fit raw data")

@@ -176,7 +176,9 @@ class Scanner:
         exponent = 0 if self.is_latex else int(match[2] or 0)
         limits.NUMBER_DIGITS.check(abs(exponent))
         whole, _, decimals = match[1].partition(".")
-        self._add("NUMBER", sp.Integer(int(whole + decimals)) * sp.Integer(10) ** (exponent - len(decimals)), start)
+        self._add(
+            "NUMBER", sp.Integer(int(whole + decimals)) * sp.Integer(10) ** (exponent - len(decimals)), start
+        )
 
     def _symbol(self, spelling: str, start: int) -> None:
         command = spelling[1:].removeprefix("var") if spelling.startswith("\\") else ""
@@ -198,7 +200,11 @@ class Scanner:
             self._name(plain, start)
         else:
             kind = "the LaTeX command" if command.isalpha() else "the character"
-            fail(self.text, start, f"{kind} {spelling if command else repr(spelling)} has no meaning in a formula")
+            fail(
+                self.text,
+                start,
+                f"{kind} {spelling if command else repr(spelling)} has no meaning in a formula",
+            )
 
     def _styled(self, words: str, start: int) -> None:
         words = words.rstrip(" .,")
@@ -222,7 +228,11 @@ class Scanner:
             if self.is_latex:
                 parts = split if len(word) > 3 or word[:2] not in ("mu", "nu") else tuple(word)
             elif len(split) > 1 and split[0] in ("mu", "nu") and split[1] in self.letters:
-                fail(self.text, start, f"{word} is ambiguous: write {word[:2]}*{word[2:]} or {word[0]}*{word[1:]}")
+                fail(
+                    self.text,
+                    start,
+                    f"{word} is ambiguous: write {word[:2]}*{word[2:]} or {word[0]}*{word[1:]}",
+                )
             elif strays <= 1:
                 parts = split
             elif word.endswith(("uv", "xy")):
@@ -243,7 +253,11 @@ class Scanner:
                 suffix, self._at = suffix[0], match.start(2) + 1
             if match[3] and suffix.isascii():
                 if name in self.letters and name + suffix not in ("u1", "u2", "x1", "x2"):
-                    fail(self.text, start, f"{name}{suffix} is ambiguous: write {name}^{suffix} or {suffix}*{name}")
+                    fail(
+                        self.text,
+                        start,
+                        f"{name}{suffix} is ambiguous: write {name}^{suffix} or {suffix}*{name}",
+                    )
                 name += suffix
             elif suffix:
                 spelled = "".join(greek_name(c) or c for c in unicodedata.normalize("NFKC", suffix))

@@ -87,4 +87,6 @@ class Sizer:
                 degrees[symbol] = max(known, degree) if expr.is_Add else known + degree
         if expr.is_Add:
             return Size(depth, degrees, sum(p.terms for p in parts), max(p.digits for p in parts))
-        return Size(depth, degrees, min(_HUGE, math.prod(p.terms for p in parts)), sum(p.digits for p in parts))
+        return Size(
+            depth, degrees, min(_HUGE, math.prod(p.terms for p in parts)), sum(p.digits for p in parts)
+        )

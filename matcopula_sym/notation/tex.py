@@ -78,7 +78,11 @@ class Writer(LatexPrinter):
             return self._names[value]
         text = self.write(value)
         arguments = ",".join(self.write(s) for s in (t, u, v, _LAMBDA) if s in value.free_symbols)
-        return text if width(text) <= most else self._named(value, letter, lambda: f" = {text}", arguments and f"({arguments})")
+        return (
+            text
+            if width(text) <= most
+            else self._named(value, letter, lambda: f" = {text}", arguments and f"({arguments})")
+        )
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         name = "".join(greek_name(c) or c for c in symbol.name).replace("lamda", "lambda")
@@ -116,7 +120,13 @@ class Writer(LatexPrinter):
             text = self._factor(factor)
             if parts and text[0].isdigit():
                 parts.append(r"\cdot ")
-            elif before is not None and before.is_Symbol and factor.has(t, u, v) and not before.has(t, u, v) and text[0].isalpha():
+            elif (
+                before is not None
+                and before.is_Symbol
+                and factor.has(t, u, v)
+                and not before.has(t, u, v)
+                and text[0].isalpha()
+            ):
                 parts[-1] += r"\,"
             parts.append(text)
         return _joined(parts)
@@ -128,14 +138,27 @@ class Writer(LatexPrinter):
         above = [f for f in factors if not (f.is_Pow and f.exp.is_Rational and f.exp < 0)]
         sign = "-" if scale < 0 else ""
         if scale.q == 1 and not below:
-            return sign + (self._factor(above[0]) if scale == -1 and len(above) == 1 else self._product(abs(scale.p), above))
+            return sign + (
+                self._factor(above[0])
+                if scale == -1 and len(above) == 1
+                else self._product(abs(scale.p), above)
+            )
         # Constants and parameters go in the fraction; functions of the variables follow it.
-        outside = [] if any(f.has(t, u, v) for f in below) else [f for f in above if f.has(t, u, v, sp.RootSum, sp.Integral)]
+        outside = (
+            []
+            if any(f.has(t, u, v) for f in below)
+            else [f for f in above if f.has(t, u, v, sp.RootSum, sp.Integral)]
+        )
         if len(outside) == 1 and outside[0].as_base_exp()[0].is_Symbol:
             outside = []
-        top, bottom = self._product(abs(scale.p), [f for f in above if f not in outside]), self._product(scale.q, below)
+        top, bottom = (
+            self._product(abs(scale.p), [f for f in above if f not in outside]),
+            self._product(scale.q, below),
+        )
         if max(width(top), width(bottom)) > _WIDEST_FRACTION:
-            top, bottom = (text if text.replace(BREAK, "").isdigit() else _bracketed(text) for text in (top, bottom))
+            top, bottom = (
+                text if text.replace(BREAK, "").isdigit() else _bracketed(text) for text in (top, bottom)
+            )
             fraction = rf"{top}{BREAK}\big/{BREAK}{bottom}"
             fraction = _bracketed(fraction) if outside else fraction
         else:
@@ -152,8 +175,15 @@ class Writer(LatexPrinter):
         power = str(exponent) if exponent.is_Rational else self._short(exponent, _WIDEST_ENTRY)
         if isinstance(base, sp.sin | sp.cos | sp.log) and exponent.is_Integer:
             return self._applied(base, f"^{{{power}}}")
-        plain = base.is_Symbol or base.is_NumberSymbol or isinstance(base, sp.CRootOf) or (base.is_Integer and base > 0)
-        text = self.write(base) if plain else self._factor(base) if base.is_Add else _bracketed(self.write(base))
+        plain = (
+            base.is_Symbol
+            or base.is_NumberSymbol
+            or isinstance(base, sp.CRootOf)
+            or (base.is_Integer and base > 0)
+        )
+        text = (
+            self.write(base) if plain else self._factor(base) if base.is_Add else _bracketed(self.write(base))
+        )
         return f"{text}^{{{power}}}"
 
     def _applied(self, expr: sp.Expr, power: str = "") -> str:
@@ -214,7 +244,9 @@ class Writer(LatexPrinter):
 
     def _falling(self, poly: Any, variable: sp.Symbol | None = None) -> str:
         x = variable or sp.Symbol("x")
-        text = "".join(f"{BREAK} {'-' if c < 0 else '+'} {self.write(abs(c) * x**n)}" for (n,), c in poly.terms())
+        text = "".join(
+            f"{BREAK} {'-' if c < 0 else '+'} {self.write(abs(c) * x**n)}" for (n,), c in poly.terms()
+        )
         return text.removeprefix(f"{BREAK} + ").replace(f"{BREAK} - ", "-", text.startswith(f"{BREAK} - "))
 
     def _print_RootSum(self, expr: Any) -> str:
@@ -231,7 +263,9 @@ class Writer(LatexPrinter):
 
     def _print_Integral(self, expr: Any) -> str:
         signs = "".join(rf"\int_{{{self.write(a)}}}^{{{self.write(b)}}}" for _, a, b in reversed(expr.limits))
-        return f"{signs} {self._factor(expr.function)}" + "".join(rf"\,d{self.write(x)}" for x in expr.variables)
+        return f"{signs} {self._factor(expr.function)}" + "".join(
+            rf"\,d{self.write(x)}" for x in expr.variables
+        )
 
     def _print_MatrixBase(self, matrix: Any) -> str:
         scale = _common_factor(matrix)
@@ -247,8 +281,13 @@ class Writer(LatexPrinter):
         most = _WIDEST_ENTRY if matrix.cols > 1 else room - 6
         for shown in range(min(_MOST_ROWS, max(matrix.shape)), 0, -1):
             rows, columns = (_kept(count, shown) for count in matrix.shape)
-            named = [(i, j) for i in rows for j in columns if i is not None and j is not None and size(i, j) > most]
-            widths = [max(4 if i is None or j is None or (i, j) in named else size(i, j) for i in rows) for j in columns]
+            named = [
+                (i, j) for i in rows for j in columns if i is not None and j is not None and size(i, j) > most
+            ]
+            widths = [
+                max(4 if i is None or j is None or (i, j) in named else size(i, j) for i in rows)
+                for j in columns
+            ]
             if shown <= 2 or (sum(widths) + 2 * len(columns) <= room and len(named) <= 36):
                 break
 

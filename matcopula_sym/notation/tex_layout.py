@@ -14,7 +14,16 @@ _ESCAPES = {
     **{c: "\\" + c for c in "_%&#${}"},
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", '"': "''", "`": r"\`{}", "[": "{[}", "]": "{]}"},
-    **{"·": r"$\cdot$", "≥": r"$\ge$", "≤": r"$\le$", "×": r"$\times$", "−": "-", "–": "--", "—": "---", "…": "..."},
+    **{
+        "·": r"$\cdot$",
+        "≥": r"$\ge$",
+        "≤": r"$\le$",
+        "×": r"$\times$",
+        "−": "-",
+        "–": "--",
+        "—": "---",
+        "…": "...",
+    },
     **{"≈": r"$\approx$", "’": "'", "ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}"},
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327", "`'^~\"vc"))
@@ -50,7 +59,9 @@ def escaped(text: str, breakable: bool = False) -> str:
     parts, run = [], 0
     for character in text:
         run = 0 if character.isspace() else run + 1
-        parts.append(r"\allowbreak{}" * (breakable and run > 20 and run % 5 == 0) + _escaped_character(character))
+        parts.append(
+            r"\allowbreak{}" * (breakable and run > 20 and run % 5 == 0) + _escaped_character(character)
+        )
     return "".join(parts)
 
 
@@ -107,8 +118,16 @@ def lines_of(latex: str, most: float = LINE_WIDTH) -> list[str]:
     for chunk in filter(None, chunks):
         line.append((chunk, width(chunk)))
         while len(line) > 1 and sum(size for _, size in line) > most - 4 * bool(lines):
-            signs = [k for k in range(1, len(line)) if line[k][0].lstrip().startswith(("+", "-", r"\quad", r"\text"))]
-            cut = signs[-1] if signs and sum(size for _, size in line[: signs[-1]]) > most / 3 else len(line) - 1
+            signs = [
+                k
+                for k in range(1, len(line))
+                if line[k][0].lstrip().startswith(("+", "-", r"\quad", r"\text"))
+            ]
+            cut = (
+                signs[-1]
+                if signs and sum(size for _, size in line[: signs[-1]]) > most / 3
+                else len(line) - 1
+            )
             lines.append("".join(text for text, _ in line[:cut]))
             line = line[cut:]
     return [text.strip() for text in (*lines, "".join(text for text, _ in line))]

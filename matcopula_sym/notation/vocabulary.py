@@ -72,7 +72,11 @@ def _polynomial(expr: Any) -> sp.Poly:
 def _matrix_root_entry(power: Any, row: Any, column: Any) -> sp.Expr:
     rows, exponent = power
     matrix = sp.ImmutableMatrix([[number(entry) for entry in line] for line in rows])
-    if abs(exponent) != sp.S.Half or not matrix.is_symmetric() or not {row, column} <= set(range(matrix.rows)):
+    if (
+        abs(exponent) != sp.S.Half
+        or not matrix.is_symmetric()
+        or not {row, column} <= set(range(matrix.rows))
+    ):
         raise ValueError("only entries of the square root of a symmetric matrix, or its inverse, are read")
     return MatrixRootEntry(matrix, exponent, row, column)
 

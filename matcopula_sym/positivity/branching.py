@@ -66,7 +66,12 @@ class Search:
         """(left half, right half, midpoint), shared between boxes so that their ranges are too."""
         if id(side) not in self._parts:
             middle = middle_of(side)
-            self._parts[id(side)] = (Range(side.low, middle), Range(middle, side.high), Range(middle, middle), side)
+            self._parts[id(side)] = (
+                Range(side.low, middle),
+                Range(middle, side.high),
+                Range(middle, middle),
+                side,
+            )
         return self._parts[id(side)]
 
     def _push(self, box: Box) -> None:
@@ -92,7 +97,9 @@ class Search:
         if low >= self._cutoff or low > self.upper or (max(widths) < _SMALL_BOX and self._is_convex_dip(box)):
             return
         sizes = [c.high - c.low for c in changes] if all(c.is_finite for c in changes) else widths
-        heapq.heappush(self.boxes, (low, next(self._order), box, max(range(len(box)), key=lambda k: sizes[k].mid())))
+        heapq.heappush(
+            self.boxes, (low, next(self._order), box, max(range(len(box)), key=lambda k: sizes[k].mid()))
+        )
 
     def run(self, enough: Callable[[], bool], most_boxes: int) -> bool:
         """Halve boxes until `enough()` or none is left; False if the effort or precision runs out first."""
@@ -166,7 +173,10 @@ def _enclose_minimum(minimum: "Minimum", bits: int) -> arb:
     expr, *ranges = minimum.args
     with working_bits(bits + 64):
         search = Search(expr, [(x, to_number(low), to_number(high)) for x, low, high in ranges], None)
-        if not search.run(lambda: search.upper - search.lower < arb(2) ** -bits, 400 * bits) or not search.boxes:
+        if (
+            not search.run(lambda: search.upper - search.lower < arb(2) ** -bits, 400 * bits)
+            or not search.boxes
+        ):
             raise UndecidedError("the minimum is too flat to enclose to this many digits")
         return search.lower.union(search.upper)
 

@@ -60,8 +60,14 @@ def _line_expr(side: Side, coefficients: list[Any], variable: sp.Symbol) -> sp.E
     """Factored where there is a singular factor, so that a zero of its cofactor tames it: (1 − t)log(1 − t)."""
     terms = {key: c for key, c in zip(side.atoms, coefficients) if c}
     expr = piece_expr(terms, variable, factored=any(key.factors for key in terms))
-    roots = [p for p in expr.atoms(sp.Pow) if (1 - p.base).is_Pow and (1 - p.base).base == variable and (1 - p.base).exp.is_Integer]
-    return expr.xreplace({p: (1 - variable) ** p.exp * sp.cancel(p.base / (1 - variable)) ** p.exp for p in roots})
+    roots = [
+        p
+        for p in expr.atoms(sp.Pow)
+        if (1 - p.base).is_Pow and (1 - p.base).base == variable and (1 - p.base).exp.is_Integer
+    ]
+    return expr.xreplace(
+        {p: (1 - variable) ** p.exp * sp.cancel(p.base / (1 - variable)) ** p.exp for p in roots}
+    )
 
 
 def cell_expr(cell: Cell) -> sp.Expr:

@@ -57,7 +57,9 @@ class Plane:
             if subject.leading_coefficient() < 0:
                 signs = tuple(sorted(-s for s in signs))
             subject = primitive(subject)
-        same = (k for k, known in enumerate(self.subjects) if type(known) is type(subject) and known == subject)
+        same = (
+            k for k, known in enumerate(self.subjects) if type(known) is type(subject) and known == subject
+        )
         if (index := next(same, None)) is None:
             index = len(self.subjects)
             self.subjects.append(subject)
@@ -76,7 +78,9 @@ class Plane:
 
     def signs_at(self, alpha: Number, beta: Number) -> list[int]:
         return [
-            compare(alpha, of_root(subject)) if isinstance(subject, RealRoot) else sign(self.value(subject, alpha, beta))
+            compare(alpha, of_root(subject))
+            if isinstance(subject, RealRoot)
+            else sign(self.value(subject, alpha, beta))
             for subject in self.subjects
         ]
 
@@ -91,7 +95,9 @@ class Plane:
     def restricted_to(self, clauses: Clauses) -> tuple["Plane", Clauses]:
         """With only the subjects that the clauses use."""
         plane = Plane(*self.parameters)
-        return plane, [[plane.test(self.subjects[test.subject], test.signs) for test in clause] for clause in clauses]
+        return plane, [
+            [plane.test(self.subjects[test.subject], test.signs) for test in clause] for clause in clauses
+        ]
 
     def is_closed(self, clause: list[Test]) -> bool:
         """Within a closed strip of α, which strict tests of α alone may mark out."""
@@ -108,7 +114,13 @@ class Plane:
         roots = real_roots(lines + [s.minimal_polynomial() for s in self.subjects if isinstance(s, RealRoot)])
         rationals = gap_samples(roots) + [root.low for root in roots if root.low == root.high]
         table = {signs for alpha in rationals for signs in self._on_rational_line(moving, alpha)}
-        return table.union(*(self._on_irrational_line(moving, root) for root in roots if everywhere and root.low != root.high))
+        return table.union(
+            *(
+                self._on_irrational_line(moving, root)
+                for root in roots
+                if everywhere and root.low != root.high
+            )
+        )
 
     def _on_rational_line(self, curves: list[fmpq_mpoly], alpha: fmpq) -> Iterator[tuple[int, ...]]:
         def on_line(poly: fmpq_mpoly) -> Any:
@@ -124,7 +136,9 @@ class Plane:
         minimal = embed(root.minimal_polynomial(), self.ring.context, self.alpha)
         bound = ONE
         for curve in curves:
-            bound = max(bound, root_bound(univariate(resultant(minimal, curve, self.alpha), self.beta).numer()))
+            bound = max(
+                bound, root_bound(univariate(resultant(minimal, curve, self.alpha), self.beta).numer())
+            )
             zeros += polynomial_zeros(self.column(curve, alpha), -bound, bound) or []
         marks = [-bound - 1, *sorted(zeros, key=by_value), bound + 1]
         for beta in marks + [rational_inside(a, b) for a, b in pairwise(marks) if compare(a, b)]:
@@ -143,7 +157,11 @@ def tightened(clauses: Clauses, plane: Plane) -> Clauses:
                 clause = others
         result.append(clause)
     result.sort(key=len)
-    return [clause for k, clause in enumerate(result) if not any(set(other) <= set(clause) for other in result[:k])]
+    return [
+        clause
+        for k, clause in enumerate(result)
+        if not any(set(other) <= set(clause) for other in result[:k])
+    ]
 
 
 def simplified(clauses: Clauses, table: set[tuple[int, ...]]) -> Clauses:

@@ -6,7 +6,16 @@ from itertools import product
 
 from flint import acb, acb_poly, fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
-from ..exact.elimination import coefficients_in, degree_in, embed, norm, primitive, resultant, univariate
+from ..exact.elimination import (
+    coefficients_in,
+    degree_in,
+    embed,
+    norm,
+    primitive,
+    reduced_resultant,
+    resultant,
+    univariate,
+)
 from ..exact.generators import Ring
 from ..exact.roots import real_roots
 from ..precision import working_bits
@@ -55,7 +64,7 @@ def _slope(ring: Ring, poly: fmpq_mpoly, name: str, variable: str) -> fmpq_mpoly
 
 
 def _eliminated(ring: Ring, first: fmpq_mpoly, second: fmpq_mpoly, variable: str) -> fmpq_mpoly:
-    result = ring.reduce(resultant(first, second, variable))
+    result = reduced_resultant(ring, first, second, variable)
     if vanishes(ring, result):
         raise DegenerateError
     return result
@@ -68,7 +77,9 @@ def _meeting_square(ring: Ring, poly: fmpq_mpoly) -> list[fmpq_mpoly]:
         used = [name for name in (_X, _Y) if degree_in(factor, name) > 0]
         if vanishes(ring, factor):
             raise DegenerateError
-        if len(used) == 2 or (used and real_roots([univariate(norm(ring, factor), used[0])], fmpq(0), fmpq(1))):
+        if len(used) == 2 or (
+            used and real_roots([univariate(norm(ring, factor), used[0])], fmpq(0), fmpq(1))
+        ):
             kept.append(factor)
     return kept
 
@@ -92,12 +103,16 @@ def _on_critical_curve(ring: Ring, curve: fmpq_mpoly, poly: fmpq_mpoly) -> fmpq_
     fixed, free = (_X, _Y) if degree_in(curve, _Y) > 0 else (_Y, _X)
     for at in range(2, 12):
         value = ring.reduce(resultant(curve.subs({fixed: at}), poly.subs({fixed: at}), free))
-        if not vanishes(ring, coefficients_in(curve, free)[-1].subs({fixed: at})) and not vanishes(ring, value):
+        if not vanishes(ring, coefficients_in(curve, free)[-1].subs({fixed: at})) and not vanishes(
+            ring, value
+        ):
             return value
     raise DegenerateError
 
 
-def _at_crossings(ring: Ring, p: fmpq_mpoly, q: fmpq_mpoly, poly: fmpq_mpoly, name: str) -> Iterator[fmpq_mpoly]:
+def _at_crossings(
+    ring: Ring, p: fmpq_mpoly, q: fmpq_mpoly, poly: fmpq_mpoly, name: str
+) -> Iterator[fmpq_mpoly]:
     xs, ys = (_eliminated(ring, p, q, variable) for variable in (_Y, _X))
     heights = _meeting_square(ring, ys)
     for across in _meeting_square(ring, xs) if heights else ():

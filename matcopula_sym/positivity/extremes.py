@@ -53,7 +53,9 @@ def falls_without_bound(cell: Cell, axis: int, end: Number) -> Place | None:
     side = (cell.up, cell.across)[axis]
     width = (side.high - side.low) / 16
     steps = (8, 4, 12, 2, 14, 6, 10, 0, 15) if width else ()
-    for other in [rational_inside(side.low + k * width, side.low + (k + 1) * width) for k in steps] or [side.low]:
+    for other in [rational_inside(side.low + k * width, side.low + (k + 1) * width) for k in steps] or [
+        side.low
+    ]:
         try:
             restricted(restricted(cell, 1 - axis, other), axis, end)
         except UnboundedError as error:
@@ -114,7 +116,11 @@ def _by_branching(cell: Cell, expr: sp.Expr, boundary: Extreme, hints: list[Any]
         if not search.run(is_inside, _MOST_BOXES):
             raise UndecidedError("cannot locate the extreme of the function: it is too flat there")
         if not search.boxes:
-            return Extreme(search.exact, place_in(cell, list(search.exact_place))) if search.exact_place else boundary
+            return (
+                Extreme(search.exact, place_in(cell, list(search.exact_place)))
+                if search.exact_place
+                else boundary
+            )
         minimum = Minimum.over(expr, [variable for variable, _, _ in domain], search.hull())
         if len(domain) == 1:  # cheap, and a witness may have to come this close
             search.run(lambda: search.upper - search.lower < arb(2) ** (32 - _BITS), _MOST_BOXES)
@@ -153,7 +159,9 @@ def least(cell: Cell, divisor: Cell | None = None) -> Extreme:
 def _line_extremes(side: Side, coefficients: tuple[Any, ...]) -> tuple[Extreme, Extreme]:
     if side.low == side.high:
         return (Extreme(coefficients[0], (to_expr(side.low), sp.S.Zero)),) * 2
-    low, high = (least(Cell(side, fixed_side(ZERO), Mat.column(s * c for c in coefficients))) for s in (1, -1))
+    low, high = (
+        least(Cell(side, fixed_side(ZERO), Mat.column(s * c for c in coefficients))) for s in (1, -1)
+    )
     first, second = (x.value and to_number(simplest_form(s * x.value)) for s, x in ((1, low), (-1, high)))
     return low._replace(value=first), high._replace(value=second)
 
@@ -172,7 +180,9 @@ def product_extremes(cell: Cell, product: Product) -> tuple[Extreme, Extreme]:
             if f.value is not None and g.value is not None:
                 candidates.append((0, Extreme(f.value * g.value, place)))
                 continue
-            way = (f_side if f.value is None else sign(f.value)) * (g_side if g.value is None else sign(g.value))
+            way = (f_side if f.value is None else sign(f.value)) * (
+                g_side if g.value is None else sign(g.value)
+            )
             candidates.append((way, Extreme(None if way else fmpq(0), place)))
     ordered = sorted((e for way, e in candidates if not way), key=lambda e: by_value(e.value))
     low, high = ([e for way, e in candidates if way == wanted] for wanted in (-1, 1))

@@ -26,14 +26,20 @@ def _extremes(candidates: list[Attained]) -> tuple[Attained, Attained]:
     return ordered[0], ordered[-1]
 
 
-def extremes_on_span(value: Number, parameter: sp.Symbol, low: sp.Expr, high: sp.Expr) -> tuple[Attained, Attained]:
+def extremes_on_span(
+    value: Number, parameter: sp.Symbol, low: sp.Expr, high: sp.Expr
+) -> tuple[Attained, Attained]:
     x = to_number(parameter)
     slope = total(k * c * x ** (k - 1) for k, c in enumerate(coefficients_of(value, parameter)) if k)
     if not slope:
-        return ((value, {parameter: next((end for end in (low, high) if not end.is_infinite), sp.S.Zero)}),) * 2
+        return (
+            (value, {parameter: next((end for end in (low, high) if not end.is_infinite), sp.S.Zero)}),
+        ) * 2
     if low.is_infinite or high.is_infinite:
         raise UndecidedError(f"the admissible set of {parameter} is unbounded")
-    inner = [z for z in map(to_expr, real_zeros(slope, parameter) or []) if order(low, z) < 0 < order(high, z)]
+    inner = [
+        z for z in map(to_expr, real_zeros(slope, parameter) or []) if order(low, z) < 0 < order(high, z)
+    ]
     return _extremes([(substitute(value, {parameter: at}), {parameter: at}) for at in (low, *inner, high)])
 
 
@@ -53,7 +59,9 @@ def _crossings(region: Region, first: fmpq_mpoly, second: fmpq_mpoly) -> Iterato
     axes = [real_roots([univariate(resultant(first, second, gone), kept)]) for kept, gone in pairs]
     for point in product(*axes):
         with working_bits(256):
-            balls: dict[Any, arb] = {g: point[plane.parameters.index(g.expr)].ball() for g in plane.ring.generators}
+            balls: dict[Any, arb] = {
+                g: point[plane.parameters.index(g.expr)].ball() for g in plane.ring.generators
+            }
             meets = all(polynomial_ball(plane.ring, poly, balls).contains(0) for poly in (first, second))
         if meets:
             yield of_root(point[0]), of_root(point[1])
@@ -82,4 +90,6 @@ def extremes_on_region(value: Number, region: Region) -> tuple[Attained, Attaine
     if not points:
         raise UndecidedError("the admissible region is unbounded")
     places = sorted(([to_expr(x) for x in point] for point in points), key=str)
-    return _extremes([(substitute(value, at), at) for at in (dict(zip(plane.parameters, place)) for place in places)])
+    return _extremes(
+        [(substitute(value, at), at) for at in (dict(zip(plane.parameters, place)) for place in places)]
+    )

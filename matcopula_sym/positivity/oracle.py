@@ -43,5 +43,7 @@ class Oracle:
         first = next((k for k in indices if self.holds({**fixed, parameter: samples[k]})), None)
         if first is None:
             return range(0)
-        last = next(k for k in reversed(indices) if k == first or self.holds({**fixed, parameter: samples[k]}))
+        last = next(
+            k for k in reversed(indices) if k == first or self.holds({**fixed, parameter: samples[k]})
+        )
         return range(first, last + 1)

@@ -47,7 +47,10 @@ def rescaled(matrix: Mat, start: Number, width: Number) -> Mat:
         return matrix
     size = matrix.shape[1]
     shifts, scales = _powers(start, size), _powers(width, size)
-    change = [[shifts[k - j] * scales[j] * math.comb(k, j) if j <= k else ZERO for j in range(size)] for k in range(size)]
+    change = [
+        [shifts[k - j] * scales[j] * math.comb(k, j) if j <= k else ZERO for j in range(size)]
+        for k in range(size)
+    ]
     return matrix @ Mat(change)
 
 
@@ -55,7 +58,9 @@ def rescaled(matrix: Mat, start: Number, width: Number) -> Mat:
 def _unit_charts(side: Side) -> list[tuple[Mat, Callable[[fmpq], sp.Expr]]] | None:
     def on_unit_interval(chart: Any) -> tuple[Mat, Callable[[fmpq], sp.Expr]]:
         width = chart.end - chart.start
-        return rescaled(chart.matrix, chart.start, width), lambda x: chart.position(to_expr(chart.start + width * x))
+        return rescaled(chart.matrix, chart.start, width), lambda x: chart.position(
+            to_expr(chart.start + width * x)
+        )
 
     charts = charts_for(side.atoms, side.low, side.high)
     return None if charts is None else [on_unit_interval(chart) for chart in charts]
@@ -69,7 +74,9 @@ def patches_of(cell: Cell) -> list[Patch] | None:
 
 
 def evaluate(matrix: Mat, point: Point) -> Any:
-    return (Mat([_powers(point[0], matrix.shape[0])]) @ matrix @ Mat.column(_powers(point[1], matrix.shape[1])))[0, 0]
+    return (
+        Mat([_powers(point[0], matrix.shape[0])]) @ matrix @ Mat.column(_powers(point[1], matrix.shape[1]))
+    )[0, 0]
 
 
 def polynomial_of(matrix: Mat) -> tuple[Ring, fmpq_mpoly]:

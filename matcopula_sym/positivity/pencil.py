@@ -65,7 +65,9 @@ def power_matrices(matrix: Mat, parameter: sp.Symbol) -> list[Mat]:
     """The coefficient matrices of 1, θ, θ², …; at least two."""
     table = [[coefficients_of(entry, parameter) for entry in row] for row in matrix.rows]
     count = max(2, *(len(entry) for row in table for entry in row))
-    return [Mat([[entry[k] if k < len(entry) else ZERO for entry in row] for row in table]) for k in range(count)]
+    return [
+        Mat([[entry[k] if k < len(entry) else ZERO for entry in row] for row in table]) for k in range(count)
+    ]
 
 
 def _cell_spans(cell: Cell, parameter: sp.Symbol) -> Spans:
@@ -124,7 +126,9 @@ def _by_extremes(base: Cell, direction: Cell) -> Spans:
         )
     ends = []
     for side in (-ONE, ONE):
-        lowest = least(replace(direction, matrix=direction.matrix.scaled(side)), None if homogeneous else base).value
+        lowest = least(
+            replace(direction, matrix=direction.matrix.scaled(side)), None if homogeneous else base
+        ).value
         if lowest is None or (homogeneous and sign(lowest) < 0):
             ends.append(sp.S.Zero)
         else:
@@ -133,7 +137,9 @@ def _by_extremes(base: Cell, direction: Cell) -> Spans:
 
 
 def _is_algebraic_in(matrix: Mat, parameter: sp.Symbol) -> bool:
-    return all(g.is_algebraic or g.expr == parameter for entry in matrix.entries() for g in generators_of(entry))
+    return all(
+        g.is_algebraic or g.expr == parameter for entry in matrix.entries() for g in generators_of(entry)
+    )
 
 
 def _by_patches(cell: Cell, parameter: sp.Symbol) -> Spans | None:
@@ -161,7 +167,11 @@ def patch_spans(matrix: Mat, parameter: sp.Symbol) -> Spans:
         good = {k for k, sample in enumerate(samples) if oracle.holds({parameter: sample})}
     lone = [k for k in range(len(roots)) if not {k, k + 1} & good and not (linear and good)]
     points = [roots[k].as_expr() for k in lone if _holds_alone(oracle, parameter, roots[k])]
-    runs = [(k, next(j for j in range(k, len(samples)) if j + 1 not in good)) for k in sorted(good) if k - 1 not in good]
+    runs = [
+        (k, next(j for j in range(k, len(samples)) if j + 1 not in good))
+        for k in sorted(good)
+        if k - 1 not in good
+    ]
     return union([_span(roots, *run) for run in runs], [(x, x) for x in points])
 
 
@@ -175,7 +185,9 @@ def _holds_alone(oracle: Oracle, parameter: sp.Symbol, root: RealRoot) -> bool:
     if root.low != root.high and not oracle.excludes({parameter: root}):
         close = RealRoot(root.poly, root.low, root.high)
         close.refine(fmpq(1, 2**30))
-        oracle.holds({parameter: between(*(RealRoot.of_rational(close.low + k * fmpq(1, 2**20)) for k in (-1, 1)))})
+        oracle.holds(
+            {parameter: between(*(RealRoot.of_rational(close.low + k * fmpq(1, 2**20)) for k in (-1, 1)))}
+        )
     return oracle.holds({parameter: root})
 
 

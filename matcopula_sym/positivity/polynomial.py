@@ -57,7 +57,9 @@ def by_patient_subdivision(matrix: Mat) -> Finding | None:
     odd = odd_part(poly) if poly else poly
     dropped = odd.degrees() != poly.degrees()
     found = by_subdivision(matrix_of(ring, odd) if dropped else matrix, 100 + size**3 // 25)
-    return found._replace(method=f"squared factors dropped, then {found.method}") if found and dropped else found
+    return (
+        found._replace(method=f"squared factors dropped, then {found.method}") if found and dropped else found
+    )
 
 
 def by_regions(matrix: Mat) -> Finding | None:

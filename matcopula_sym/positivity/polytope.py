@@ -46,7 +46,9 @@ def _written(row: list[Any], parameters: Sequence[sp.Symbol], relation: Any) -> 
     return readable_relation(to_expr(value).as_content_primitive()[1], relation)
 
 
-def polytope(nonnegative: Iterable[list[Any]], zero: Iterable[list[Any]], parameters: Sequence[sp.Symbol]) -> sp.Basic:
+def polytope(
+    nonnegative: Iterable[list[Any]], zero: Iterable[list[Any]], parameters: Sequence[sp.Symbol]
+) -> sp.Basic:
     """Each row is [constant, coefficients], as `linear_row` gives it."""
     equations = [row[::-1] for row in Mat([row[::-1] for row in zero], len(parameters) + 1).rref()[0].rows]
     fixed = equations + [[-a for a in row] for row in equations]
@@ -54,7 +56,11 @@ def polytope(nonnegative: Iterable[list[Any]], zero: Iterable[list[Any]], parame
     if _least([ZERO] * (len(parameters) + 1), rows + fixed) is None:
         return sp.false
     for k in reversed(range(len(rows))):
-        loss = _least(rows[k], rows[:k] + rows[k + 1 :] + fixed).value if any(map(sign, rows[k][1:])) else ZERO
+        loss = (
+            _least(rows[k], rows[:k] + rows[k + 1 :] + fixed).value if any(map(sign, rows[k][1:])) else ZERO
+        )
         if loss is not None and compare(rows[k][0], loss) >= 0:
             del rows[k]
-    return sp.And(*(_written(r, parameters, kind) for kind, group in ((sp.Ge, rows), (sp.Eq, equations)) for r in group))
+    return sp.And(
+        *(_written(r, parameters, kind) for kind, group in ((sp.Ge, rows), (sp.Eq, equations)) for r in group)
+    )

@@ -72,7 +72,9 @@ def _patch_matrices(function: Separable, parameters: tuple[sp.Symbol, ...]) -> l
     matrices = []
     for cell in deciding_cells(function):
         patches = patches_of(cell)
-        generators = {g for patch in patches or () for entry in patch.matrix.entries() for g in generators_of(entry)}
+        generators = {
+            g for patch in patches or () for entry in patch.matrix.entries() for g in generators_of(entry)
+        }
         if patches is None or not all(g.is_algebraic or g.expr in parameters for g in generators):
             raise UndecidedError("the density is not a piecewise polynomial with algebraic coefficients")
         matrices += [patch.matrix for patch in patches]
@@ -83,7 +85,9 @@ class _Tracer:
     def __init__(self, function: Separable, plane: Plane) -> None:
         matrices = _patch_matrices(function, plane.parameters)
         self.plane, self._oracle = plane, Oracle(matrices)
-        pool = distinct_factors(plane.ring.adopt(c) for m in matrices for c in parameter_curves(*polynomial_of(m)))
+        pool = distinct_factors(
+            plane.ring.adopt(c) for m in matrices for c in parameter_curves(*polynomial_of(m))
+        )
         self.curves = [curve for curve in pool if degree_in(curve, plane.beta) > 0]
         self._verticals = [univariate(curve, plane.alpha) for curve in pool if curve not in self.curves]
         self._crossings: dict[tuple[int, int], list[Any]] = {}
@@ -128,9 +132,13 @@ class _Tracer:
         everything = set(range(len(self.curves)))
         active = {arc.curve for arc in self._slice(fmpq(0)) or () if arc} or everything
         while True:
-            roots = real_roots(self._verticals + [p for a in active for b in everything for p in self._crossing(a, b)])
+            roots = real_roots(
+                self._verticals + [p for a in active for b in everything for p in self._crossing(a, b)]
+            )
             slices = [self._slice(alpha) for alpha in gap_samples(roots)]
-            needed = {arc.curve for pair in slices for arc in pair or () if arc} if any(slices) else everything
+            needed = (
+                {arc.curve for pair in slices for arc in pair or () if arc} if any(slices) else everything
+            )
             for k, root in enumerate(roots):
                 if (slices[k] is None) != (slices[k + 1] is None):  # the region may go on along another curve
                     pairs = ((a, b) for a in active for b in everything)
@@ -163,7 +171,11 @@ def region_of(function: Separable, first: sp.Symbol, second: sp.Symbol) -> Regio
         raise FlatRegionError([curve for curve in tracer.curves if curve.total_degree() == 1], roots, plane)
 
     def guards(start: int, end: int, before: tuple[int, ...], after: tuple[int, ...]) -> list[Test]:
-        return [plane.test(roots[k], signs) for k, signs in ((start - 1, before), (end, after)) if 0 <= k < len(roots)]
+        return [
+            plane.test(roots[k], signs)
+            for k, signs in ((start - 1, before), (end, after))
+            if 0 <= k < len(roots)
+        ]
 
     walls = guards(filled[0], filled[-1], AT_LEAST, AT_MOST)
     clauses = [[test] for test in walls]
@@ -171,7 +183,11 @@ def region_of(function: Separable, first: sp.Symbol, second: sp.Symbol) -> Regio
         for arc, group in groupby(filled, key=[pair and pair[position] for pair in slices].__getitem__):
             run = list(group)
             if arc:
-                clauses += [guards(run[0], run[-1], BELOW, ABOVE) + clause for clause in tracer.beside(arc, side)]
+                clauses += [
+                    guards(run[0], run[-1], BELOW, ABOVE) + clause for clause in tracer.beside(arc, side)
+                ]
     boundary = [tracer.curves[k] for k in sorted({arc.curve for k in filled for arc in slices[k] if arc})]
     verticals = (plane.subjects[test.subject].minimal_polynomial() for test in walls)
-    return Region(plane, clauses, boundary + [embed(poly, plane.ring.context, plane.alpha) for poly in verticals])
+    return Region(
+        plane, clauses, boundary + [embed(poly, plane.ring.context, plane.alpha) for poly in verticals]
+    )

@@ -29,7 +29,9 @@ def _critical_points(slope: Terms) -> list[sp.Expr]:
     if any(key.replace(power=0) is not first.replace(power=0) or key.wave for key in slope):
         raise UndecidedError("no common factor")
     for base, _ in first.factors:
-        if base != sp.log(X) and not ((1 - base).as_base_exp()[0] == X and (1 - base).as_base_exp()[1].is_positive):
+        if base != sp.log(X) and not (
+            (1 - base).as_base_exp()[0] == X and (1 - base).as_base_exp()[1].is_positive
+        ):
             raise UndecidedError("a factor may vanish")
     if len(slope) == 1:
         return []
@@ -40,7 +42,9 @@ def _critical_points(slope: Terms) -> list[sp.Expr]:
         raise UndecidedError("no low degree")
     by_degree = {int(n - min(counts)): c for n, c in zip(counts, slope.values())}
     c, b, a = (by_degree.get(k, ZERO) / by_degree[max(by_degree)] for k in range(3))
-    if not factored_expr(by_degree[max(by_degree)]).is_nonzero or (a and not factored_expr(b * b - 4 * c).is_nonnegative):
+    if not factored_expr(by_degree[max(by_degree)]).is_nonzero or (
+        a and not factored_expr(b * b - 4 * c).is_nonnegative
+    ):
         raise UndecidedError("the number of roots varies")
     spread = sp.sqrt(factored_expr(b * b - 4 * c))
     roots = [(factored_expr(-b) + side * spread) / 2 for side in (-1, 1)] if a else [factored_expr(-c)]
@@ -95,7 +99,10 @@ def shaped_range(function: Separable, parameter: sp.Symbol, others: list[sp.Symb
         except MatcopulaError:
             continue
         back = {own: symbol - shift for symbol, own in positive.items()}
-        tops = [{_with_factored_bases(side * x) for x in pairs if not (side * x).is_nonpositive} for side in (1, -1)]
+        tops = [
+            {_with_factored_bases(side * x) for x in pairs if not (side * x).is_nonpositive}
+            for side in (1, -1)
+        ]
         low, high = (_tidied(sp.Max(*top).xreplace(back)) for top in tops)
         return ShapedRange(-1 / low, 1 / high, sp.And(*(symbol > shift for symbol in others)))
     return None

@@ -36,7 +36,9 @@ def point_inside(low: sp.Expr, high: sp.Expr) -> fmpq:
 
 
 def intersection(first: Spans, second: Spans) -> Spans:
-    pairs = [(a if order(a, c) >= 0 else c, b if order(b, d) <= 0 else d) for a, b in first for c, d in second]
+    pairs = [
+        (a if order(a, c) >= 0 else c, b if order(b, d) <= 0 else d) for a, b in first for c, d in second
+    ]
     return [(low, high) for low, high in pairs if order(low, high) <= 0]
 
 
@@ -44,7 +46,9 @@ def union(first: Spans, second: Spans) -> Spans:
     merged: Spans = []
     first, second = list(first), list(second)
     while first or second:
-        low, high = (first if not second or (first and order(first[0][0], second[0][0]) <= 0) else second).pop(0)
+        low, high = (
+            first if not second or (first and order(first[0][0], second[0][0]) <= 0) else second
+        ).pop(0)
         if merged and order(low, merged[-1][1]) <= 0:
             merged[-1] = (merged[-1][0], high if order(high, merged[-1][1]) > 0 else merged[-1][1])
         else:
@@ -75,10 +79,14 @@ def real_zeros(value: Number, parameter: sp.Symbol) -> list[Any] | None:
         coefficients.pop()
     if len(coefficients) <= 2:
         return [-c / coefficients[-1] for c in coefficients[:-1]] if coefficients else None
-    bound = fmpq(2 + max(abs(end) for c in coefficients for end in rational_bounds(c / coefficients[-1])).ceil())
+    bound = fmpq(
+        2 + max(abs(end) for c in coefficients for end in rational_bounds(c / coefficients[-1])).ceil()
+    )
     zeros = polynomial_zeros(coefficients, -bound, bound)
     if zeros is None:
-        raise UndecidedError(f"cannot solve exactly for {parameter}: the equation has transcendental coefficients")
+        raise UndecidedError(
+            f"cannot solve exactly for {parameter}: the equation has transcendental coefficients"
+        )
     zeros.sort(key=by_value)
     return [x for k, x in enumerate(zeros) if k == 0 or compare(zeros[k - 1], x)]
 
@@ -93,7 +101,9 @@ def where_nonnegative(value: Number, parameter: sp.Symbol) -> Spans:
     if zeros is EVERYTHING:
         return zeros
     gaps = list(pairwise([-sp.oo, *(x for x, _ in zeros), sp.oo]))
-    values = [total(c * x**k for k, c in enumerate(coefficients)) for x in (point_inside(*gap) for gap in gaps)]
+    values = [
+        total(c * x**k for k, c in enumerate(coefficients)) for x in (point_inside(*gap) for gap in gaps)
+    ]
     return union(zeros, [gap for gap, value in zip(gaps, values) if sign(value) > 0])
 
 
@@ -105,7 +115,9 @@ def as_set(spans: Spans, holes: Sequence[sp.Expr] = ()) -> sp.Set:
         for ends in pairwise(marks):
             left_out = [end.is_infinite or any(order(end, x) == 0 for x in holes) for end in ends]
             if order(*ends):
-                parts.append(sp.Basic.__new__(sp.Interval, *ends, *(sp.true if x else sp.false for x in left_out)))
+                parts.append(
+                    sp.Basic.__new__(sp.Interval, *ends, *(sp.true if x else sp.false for x in left_out))
+                )
             elif not left_out[0]:
                 points.append(low)
     if spans == EVERYTHING and not holes:

@@ -12,7 +12,7 @@ from ..errors import UndecidedError
 from ..exact.balls import ball
 from ..exact.convert import to_number
 from ..exact.roots import simplest_between
-from ..exact.scalar import ONE, ZERO, Number, to_expr
+from ..exact.scalar import ONE, ZERO, Number, Scalar, to_expr
 from ..exact.signs import is_clearly_negative, is_costly, number_ball, rational_bounds, rational_inside
 from ..precision import working_bits
 from .cells import value_at
@@ -54,14 +54,20 @@ def _nearby(side: Side, target: Number, bits: int, tilt: int) -> tuple[Any, Any]
 def _candidates(cell: Cell, x: Number, y: Number) -> Iterator[tuple[Any, Any, int]]:
     """(u, v, the bits that it takes to see the sign there), the simplest first."""
     singular = any(key.factors for side in (cell.across, cell.up) for key in side.atoms)
+    costly = any(map(is_costly, cell.matrix.entries()))
+    sides = ((cell.across, x), (cell.up, y))
+    if costly and all(not isinstance(z, Scalar) and _nearby(side, z, 30, 2)[0] == z for side, z in sides):
+        yield from ((x, y, bits) for bits in (64, 128, 256))  # its enclosures are at hand already
     for bits in _closeness():
-        if bits > _CLOSEST_COSTLY_BITS and any(map(is_costly, cell.matrix.entries())):
+        if bits > _CLOSEST_COSTLY_BITS and costly:
             return
         for point in zip(_nearby(cell.across, x, bits, 2), _nearby(cell.up, y, bits, 7 + bits % 4)):
             yield *point, 60 + 4 * bits
         if singular and bits > _LONGEST_PLAIN_BITS:
             singular = False
-            yield from ((_towards(cell.across, x, n), _towards(cell.up, y, n), 512) for n in _LOGARITHMIC_DEPTHS)
+            yield from (
+                (_towards(cell.across, x, n), _towards(cell.up, y, n), 512) for n in _LOGARITHMIC_DEPTHS
+            )
 
 
 def _towards(side: Side, target: Number, depth: int) -> Any:
@@ -85,7 +91,14 @@ def _fails_to_look_negative(cell: Cell, x: Number, y: Number, bits: int) -> bool
     if any(map(is_costly, cell.matrix.entries())):
         return False
     with working_bits(bits):
-        across, up = ([ball(key.expr, True, {X: number_ball(z)}) for key in side.atoms] for side, z in ((cell.across, x), (cell.up, y)))
+        across, up = (
+            [ball(key.expr, True, {X: number_ball(z)}) for key in side.atoms]
+            for side, z in ((cell.across, x), (cell.up, y))
+        )
         known: dict[sp.Expr, Any] = {}
-        value = sum(number_ball(c, False, known) * a * b for row, a in zip(cell.matrix.rows, across) for c, b in zip(row, up))
+        value = sum(
+            number_ball(c, False, known) * a * b
+            for row, a in zip(cell.matrix.rows, across)
+            for c, b in zip(row, up)
+        )
         return bool(value.is_finite() and not value < 0)

@@ -119,7 +119,9 @@ class Grid:
                         yield f"the jump of C at {other} = {at}", (after - before).subs(other, at)
                     yield f"C at {other} = 1, less {own}", line[-1][1].subs(other, 1) - own
                 else:
-                    parts = [(t.as_independent(other), ends) for ends, expr in line for t in sp.Add.make_args(expr)]
+                    parts = [
+                        (t.as_independent(other), ends) for ends, expr in line for t in sp.Add.make_args(expr)
+                    ]
                     mass = sp.Add(*(c * _integral(term, other, *ends) for (c, term), ends in parts))
                     yield f"the integral over {other}, less 1", mass - 1
 
@@ -139,13 +141,17 @@ class Grid:
     def patches(self) -> Iterator[Patch]:
         for (across, up), expr in self.formulas.items():
             terms = list(_terms(sp.expand(self._density(expr))))
-            charts = [_charts({key[k] for _, key in terms}, ends, x) for k, ends, x in ((0, across, X), (1, up, Y))]
+            charts = [
+                _charts({key[k] for _, key in terms}, ends, x) for k, ends, x in ((0, across, X), (1, up, Y))
+            ]
             for (u_ends, left), (v_ends, right) in product(*charts):
                 poly = sum((_gaussian(c) * left[a] * right[b] for c, (a, b) in terms), 0 * X) % (_I**2 + 1)
                 imaginary, height, width = (max(int(n), 0) for n in poly.degrees())
                 if imaginary:
                     raise Rejected("the density is not real")
-                yield Patch(u_ends, v_ends, [[poly[0, k, j] for k in range(height + 1)] for j in range(width + 1)])
+                yield Patch(
+                    u_ends, v_ends, [[poly[0, k, j] for k in range(height + 1)] for j in range(width + 1)]
+                )
 
 
 def _terms(expr: sp.Expr) -> Iterator[tuple[sp.Expr, tuple]]:
@@ -186,11 +192,19 @@ def _charts(keys: set[tuple], ends: tuple, x: Any) -> list[tuple[tuple, dict]]:
     if not unit:
         return [(ends, {key: (_rational(low) + _rational(high - low) * x) ** key[0] for key in keys})]
     if any(power for power, _ in keys) or not all((2 * unit * end).is_Integer for end in ends):
-        raise Rejected("the density mixes waves with powers, or a cell is not a whole number of quarter turns")
+        raise Rejected(
+            "the density mixes waves with powers, or a cell is not a whole number of quarter turns"
+        )
     counts = {key: int(key[1] / unit) for key in keys}
     most = max(map(abs, counts.values()))
-    waves = {key: (1 + _I * x) ** (most + n) * (1 - _I * x) ** (most - n) % (_I**2 + 1) for key, n in counts.items()}
+    waves = {
+        key: (1 + _I * x) ** (most + n) * (1 - _I * x) ** (most - n) % (_I**2 + 1)
+        for key, n in counts.items()
+    }
     return [
-        ((turn / (2 * unit), (turn + 1) / (2 * unit)), {key: waves[key] * _I ** (n * turn % 4) for key, n in counts.items()})
+        (
+            (turn / (2 * unit), (turn + 1) / (2 * unit)),
+            {key: waves[key] * _I ** (n * turn % 4) for key, n in counts.items()},
+        )
         for turn in range(int(2 * unit * low), int(2 * unit * high))
     ]

@@ -52,18 +52,31 @@ def _find_admissible(found: Analysis) -> Verdict:
     elif shapes := admissible.shape_parameters(model):
         free = [symbol for symbol in model.parameters if symbol not in shapes]
         if len(free) != 1 or (shaped := admissible.shaped_solution(model, free[0])) is None:
-            raise UndecidedError(f"the admissible set depends on {min(map(str, shapes))} in a way that has no formula here; set it")
+            raise UndecidedError(
+                f"the admissible set depends on {min(map(str, shapes))} in a way that has no formula here; set it"
+            )
         found.admissible, found.parameter = admissible.shaped_interval(shaped), free[0]
-        found.assuming, method = None if shaped.condition is sp.true else shaped.condition, "the ranges of the two factors"
+        found.assuming, method = (
+            None if shaped.condition is sp.true else shaped.condition,
+            "the ranges of the two factors",
+        )
     else:
         found.admissible, method = admissible.admissible_region(model), "the exact admissible region"
     if found.admissible in (sp.false, sp.S.EmptySet):
         example = attempt(_EXTRA_SECONDS, lambda: answer(membership, model, {}, ""))
-        return Verdict("refuted", "it is a copula for no parameter value", method) if example is None else example
+        return (
+            Verdict("refuted", "it is a copula for no parameter value", method)
+            if example is None
+            else example
+        )
     where = f"{found.parameter} in " if found.parameter is not None else ""
     given = "" if found.assuming is None else f"given {readable(found.assuming)}, "
     text = readable(found.admissible)
-    return Verdict("proved", f"{given}it is a copula exactly {f'for {where}{text}' if len(text) < 60 else 'on the admissible set'}", method)
+    return Verdict(
+        "proved",
+        f"{given}it is a copula exactly {f'for {where}{text}' if len(text) < 60 else 'on the admissible set'}",
+        method,
+    )
 
 
 def _sharpness(found: Analysis, claim: Claim) -> str:
@@ -74,7 +87,9 @@ def _sharpness(found: Analysis, claim: Claim) -> str:
 
     def is_claimed(low: sp.Expr, high: sp.Expr) -> bool:
         ends = [x for x in (low, high) if not x.is_infinite]
-        return any(not order(p.low, low) and not order(p.high, high) and all(map(p.holds, ends)) for p in parts)
+        return any(
+            not order(p.low, low) and not order(p.high, high) and all(map(p.holds, ends)) for p in parts
+        )
 
     return "exact" if not holes and all(is_claimed(*span) for span in spans) else "valid but not sharp"
 
@@ -89,7 +104,9 @@ def analyse(model: Model, timeout: float | None, claim: Claim | None = None) -> 
     if claim:
         found.verdict = timed_verdict(left(), lambda: answer(membership, model, claim, "--set"))
         timed_verdict(left(0.8), lambda: _find_admissible(found))
-        found.claim = {"refuted": "wrong", "undecided": "undecided"}.get(found.verdict.status) or _sharpness(found, claim)
+        found.claim = {"refuted": "wrong", "undecided": "undecided"}.get(found.verdict.status) or _sharpness(
+            found, claim
+        )
     elif model.parameters:
         found.verdict = timed_verdict(timeout, lambda: _find_admissible(found))
     else:
@@ -117,9 +134,13 @@ def _add_measures(found: Analysis, left: Callable[[], float]) -> None:
     for name in ("rho", "tau"):
         add(found.measures, name, name, max(left(), 1.0), measure(name))
     primitives = model.frame.primitives if "tau" in found.measures else []
-    if primitives and attempt(min(left(), _EXTRA_SECONDS), lambda: closed_inner_products(primitives, primitives)):
+    if primitives and attempt(
+        min(left(), _EXTRA_SECONDS), lambda: closed_inner_products(primitives, primitives)
+    ):
         for name in ("beta", "gamma", "footrule", "xi", "phi2"):
             add(found.measures, name, name, min(left(), _EXTRA_SECONDS), measure(name))
-    solved = found.admissible not in (None, sp.false, sp.S.EmptySet) and not admissible.shape_parameters(model)
+    solved = found.admissible not in (None, sp.false, sp.S.EmptySet) and not admissible.shape_parameters(
+        model
+    )
     for name in ("rho", "tau") if solved and len(model.parameters) <= 2 else ():
         add(found.ranges, name, f"the range of {name}", min(left(), _RANGE_SECONDS), extent(name))

@@ -32,7 +32,9 @@ _DIGITS_SECONDS = 10.0
 def function_lines(writer: Writer, functions: Any) -> list[str]:
     count = len(functions)
     shown = range(count) if count <= _MOST_FUNCTIONS else [0, 1, 2, None, count - 1]
-    return [r"\quad\vdots" if k is None else rf"\psi_{{{k + 1}}}(t) = {writer.write(functions[k])}" for k in shown]
+    return [
+        r"\quad\vdots" if k is None else rf"\psi_{{{k + 1}}}(t) = {writer.write(functions[k])}" for k in shown
+    ]
 
 
 def formula_line(writer: Writer, model: Model) -> str | None:
@@ -56,7 +58,9 @@ class _Page:
 
     def text(self, heading: str, sentence: str) -> None:
         """`sentence` is LaTeX already."""
-        self._parts.append(rf"\par\medskip\noindent{{\raggedright\textbf{{{heading}}} {sentence}\par}}\nopagebreak")
+        self._parts.append(
+            rf"\par\medskip\noindent{{\raggedright\textbf{{{heading}}} {sentence}\par}}\nopagebreak"
+        )
 
     def display(self, formulas: list[str]) -> None:
         self._parts.append(as_display([*formulas, *where_clauses(self.writer)]))
@@ -82,14 +86,19 @@ class _Page:
 
 
 def _describe_basis(page: _Page, functions: Any, matrices: Mapping[str, Callable[[], Any]]) -> None:
-    page.text("Basis.", rf"There are $p = {len(functions)}$ functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:")
+    page.text(
+        "Basis.",
+        rf"There are $p = {len(functions)}$ functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:",
+    )
     page.display(function_lines(page.writer, functions))
     for name, compute in matrices.items():
         if (matrix := compute()) is not None:
             page.matrix(name, matrix)
 
 
-def basis_report(functions: Any, matrices: Mapping[str, Callable[[], Any]], title: str | None, standalone: bool) -> str:
+def basis_report(
+    functions: Any, matrices: Mapping[str, Callable[[], Any]], title: str | None, standalone: bool
+) -> str:
     page = _Page(title, 10)
     _describe_basis(page, functions, matrices)
     return page.finished(standalone)
@@ -103,7 +112,9 @@ def _describe_verdict(page: _Page, found: Analysis) -> None:
         page.text("Verdict: proved.", f"It is a copula exactly on the admissible set below. {method}")
     elif verdict.witness and verdict.value is not None and {"u", "v"} <= verdict.witness.keys():
         page.text("Verdict: refuted.", f"{method} The density is negative at a point:")
-        point = [f"{writer.write(sp.Symbol(name))} = {writer.write(x)}" for name, x in verdict.witness.items()]
+        point = [
+            f"{writer.write(sp.Symbol(name))} = {writer.write(x)}" for name, x in verdict.witness.items()
+        ]
         page.display([rf",{BREAK}\quad ".join(point), page.valued("c(u,v)", verdict.value)])
     else:
         sentence = verdict.reason[0].upper() + verdict.reason[1:]

@@ -43,10 +43,18 @@ def _evaluate(expr: Any, values: Mapping[sp.Symbol, Any], np: Any) -> Any:
         return to_float(to_number(expr))
     if expr.is_Symbol:
         return values[expr]
-    operations = {sp.Add: np.add, sp.Mul: np.multiply, sp.Pow: np.power, sp.And: np.logical_and, sp.Or: np.logical_or}
+    operations = {
+        sp.Add: np.add,
+        sp.Mul: np.multiply,
+        sp.Pow: np.power,
+        sp.And: np.logical_and,
+        sp.Or: np.logical_or,
+    }
     operations |= {sp.Ge: np.greater_equal, sp.Gt: np.greater, sp.Le: np.less_equal, sp.Lt: np.less}
     if expr.func not in operations:
-        raise InputError(f"cannot plot {expr}; a region needs an interior, and a measure a polynomial formula")
+        raise InputError(
+            f"cannot plot {expr}; a region needs an interior, and a measure a polynomial formula"
+        )
     result, *rest = (_evaluate(argument, values, np) for argument in expr.args)
     for operand in rest:
         result = operations[expr.func](result, operand)
@@ -65,7 +73,16 @@ def density(model: Model, verdict: Verdict, given: Any) -> Any:
         axes.fill([], [], color="crimson", label="$c < 0$")
     if verdict.witness:
         point = [to_float(to_number(verdict.witness[name])) for name in "uv"]
-        axes.plot(*point, "X", color="gold", markeredgecolor="black", markersize=11, clip_on=False, zorder=5, label="witness")
+        axes.plot(
+            *point,
+            "X",
+            color="gold",
+            markeredgecolor="black",
+            markersize=11,
+            clip_on=False,
+            zorder=5,
+            label="witness",
+        )
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, frameon=False)
     axes.set(xlabel="$u$", ylabel="$v$", title=f"Density ({verdict.status})", xlim=(0, 1), ylim=(0, 1))

@@ -54,7 +54,9 @@ class _Slices:
 
     def __init__(self, cell: Cell, bits: int) -> None:
         up = cell.up
-        self._weights = compile_balls([terms_expr(dict(zip(cell.across.atoms, c))) for c in cell.matrix.T.rows], [X], True)
+        self._weights = compile_balls(
+            [terms_expr(dict(zip(cell.across.atoms, c))) for c in cell.matrix.T.rows], [X], True
+        )
         self._values = compile_balls([key.expr for key in up.atoms], [X], True)
         self._slopes = compile_balls([key.expr.diff(X) for key in up.atoms], [X], True)
         primitives = [terms_expr(primitive({key: ONE}, up.low, up.high)) for key in up.atoms]
@@ -86,12 +88,16 @@ class _Slices:
 
 
 def _exact_cuts(cell: Cell) -> list[arb] | None:
-    across, up = (charts_for(side.atoms, side.low, side.high, every_turn=True) for side in (cell.across, cell.up))
+    across, up = (
+        charts_for(side.atoms, side.low, side.high, every_turn=True) for side in (cell.across, cell.up)
+    )
     if across is None or up is None:
         return None
     cuts, x = [], sp.Dummy()
     for left, right in ((left, right) for left in across for right in up):
-        rows, columns = (rescaled(chart.matrix, chart.start, chart.end - chart.start) for chart in (left, right))
+        rows, columns = (
+            rescaled(chart.matrix, chart.start, chart.end - chart.start) for chart in (left, right)
+        )
         matrix = rows.T @ cell.matrix @ columns
         if matrix.scaled(1 / next(entry for entry in matrix.entries() if entry)).rational is None:
             return None
@@ -141,7 +147,9 @@ class AbsoluteIntegral(sp.Integral):
 
     def estimated_ball(self) -> arb:
         if self.free_symbols:
-            raise InputError(f"the parameter {min(map(str, self.free_symbols))} has no value; set it with subs first")
+            raise InputError(
+                f"the parameter {min(map(str, self.free_symbols))} has no value; set it with subs first"
+            )
         scale, inner = self.function.as_independent(*self.variables, as_Add=False)
         # Substitution lets SymPy split |ab| into |a||b|, or drop the bars from a square.
         factors = [f.args[0] if isinstance(f, sp.Abs) else f for f in sp.Mul.make_args(inner)]

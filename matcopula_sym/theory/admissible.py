@@ -21,9 +21,7 @@ from .construction import substituted
 from .model import Model
 from .questions import Asker, judge, membership
 
-_OTHER_WAYS = (
-    "check a box with verify(a=Interval(...), b=Interval(...)), or take a slice with subs and use admissible_set"
-)
+_OTHER_WAYS = "check a box with verify(a=Interval(...), b=Interval(...)), or take a slice with subs and use admissible_set"
 
 
 class Solution(NamedTuple):
@@ -118,7 +116,9 @@ def _as_condition(solution: Solution, parameter: sp.Symbol) -> sp.Basic:
         bounds = [(sp.Eq, low)] if low == high else [(sp.Ge, low), (sp.Le, high)]
         return sp.And(*(kind(parameter, end, evaluate=False) for kind, end in bounds if not end.is_infinite))
 
-    return sp.And(sp.Or(*(within(*span) for span in solution.spans)), *(sp.Ne(parameter, x) for x in solution.holes))
+    return sp.And(
+        sp.Or(*(within(*span) for span in solution.spans)), *(sp.Ne(parameter, x) for x in solution.holes)
+    )
 
 
 def _with_fixed(model: Model, parameter: sp.Symbol, value: sp.Expr) -> sp.Basic:
@@ -165,7 +165,12 @@ def admissible_region(model: Model) -> sp.Basic:
         if all(rows) and all(equations):
             return polytope(filter(None, rows), filter(None, equations), parameters)
         pairs = [(value, kind) for kind, values in ((sp.Ge, corners), (sp.Eq, obstacles)) for value in values]
-        return sp.And(*(readable_relation(to_expr(x), kind) if symbols_of([x]) else kind(to_expr(x), 0) for x, kind in pairs))
+        return sp.And(
+            *(
+                readable_relation(to_expr(x), kind) if symbols_of([x]) else kind(to_expr(x), 0)
+                for x, kind in pairs
+            )
+        )
     if not all(equations):
         raise UndecidedError(f"the margins restrict the parameters non-linearly; {_OTHER_WAYS}")
     if row := next((row for row in equations if row and not Mat([row]).is_zero()), None):

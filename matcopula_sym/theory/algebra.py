@@ -26,7 +26,9 @@ def in_one_frame(models: Sequence[Model]) -> tuple[Frame, list[Mat]]:
     frame = reduce(lambda joint, model: joint.joined(model.frame)[0], models, models[0].frame)
     changes = [frame.joined(model.frame)[2] for model in models]
     pairs = zip(models, changes)
-    return frame, [m.grounded_matrix() if m.frame is frame else c.T @ m.grounded_matrix() @ c for m, c in pairs]
+    return frame, [
+        m.grounded_matrix() if m.frame is frame else c.T @ m.grounded_matrix() @ c for m, c in pairs
+    ]
 
 
 def star(first: Model, second: Model) -> Model:
@@ -53,7 +55,9 @@ def star_power(model: Model, exponent: sp.Expr) -> Model:
     """(BΓ)ⁿΓ⁻¹; a symbolic exponent stands for any whole number from 1 on."""
     frame, matrix = model.frame, model.grounded_matrix()
     if exponent.is_number:
-        count = limits.count(int(exponent) if exponent.is_Integer else exponent, "the exponent", 1, limits.STAR_POWER)
+        count = limits.count(
+            int(exponent) if exponent.is_Integer else exponent, "the exponent", 1, limits.STAR_POWER
+        )
         return Model(frame, _times_power(matrix, frame.gram @ matrix, count - 1))
     step, entries = matrix @ frame.gram, {}
     for block in step.blocks():
@@ -85,7 +89,9 @@ def _symbolic_power(block: Mat, exponent: sp.Expr) -> Mat:
 
 def mixture(models: Sequence[Model], weights: Sequence[Any]) -> Model:
     if not models or len(models) != len(weights):
-        raise InputError(f"there are {len(models)} copulas and {len(weights)} weights; give one weight for each")
+        raise InputError(
+            f"there are {len(models)} copulas and {len(weights)} weights; give one weight for each"
+        )
     if not is_zero(total(weights) - 1):
         raise InputError(f"the weights sum to {tidy(total(weights))}; they must sum to 1")
     for weight in weights:

@@ -30,7 +30,9 @@ def read_members(exprs: Sequence[sp.Expr]) -> list[Function]:
         except InputError as error:
             raise type(error)(f"function {k + 1}, {expr}: {error}") from None
         if problem := flaw(function):
-            raise InputError(f"function {k + 1}, {expr}, {problem}; use real, square-integrable functions on [0, 1]")
+            raise InputError(
+                f"function {k + 1}, {expr}, {problem}; use real, square-integrable functions on [0, 1]"
+            )
         functions.append(function)
     return functions
 
@@ -45,7 +47,11 @@ def check_basis(functions: Sequence[Function], exprs: Sequence[sp.Expr]) -> None
         raise InputError(f"the first function must be 1, {found}; put 1 first, or use Basis.centered")
     for k, mean in enumerate(means_of(functions[1:]), 1):
         if not _is_zero_mean(mean, k, exprs[k]):
-            digits = f" ≈ {digits_of(tidy(mean), 6)}" if isinstance(mean, Scalar) and not symbols_of([mean]) else ""
+            digits = (
+                f" ≈ {digits_of(tidy(mean), 6)}"
+                if isinstance(mean, Scalar) and not symbols_of([mean])
+                else ""
+            )
             raise InputError(
                 f"function {k + 1}, {exprs[k]}, has integral {tidy(mean)}{digits} over [0, 1], not 0; "
                 "subtract that from it, or use Basis.centered"
@@ -66,7 +72,9 @@ def check_independent(functions: Sequence[Function], letter: str) -> None:
     chosen, table = independent_subset(functions)
     if len(chosen) < len(functions):
         extra = next(k for k in range(len(functions)) if k not in chosen)
-        relation = sp.Add(*(tidy(c) * sp.Symbol(f"{letter}_{k + 1}") for c, k in zip(table.rows[extra], chosen)))
+        relation = sp.Add(
+            *(tidy(c) * sp.Symbol(f"{letter}_{k + 1}") for c, k in zip(table.rows[extra], chosen))
+        )
         raise InputError(
             f"the functions are linearly dependent: {letter}_{extra + 1} = {relation}; drop function {extra + 1}"
         )
@@ -78,7 +86,9 @@ def check_partition(parts: Sequence[Function], exprs: Sequence[sp.Expr]) -> None
         raise InputError("a partition of unity needs at least one function")
     whole = combination([ONE] * len(parts), parts)
     if not (whole - CONSTANT).is_zero():
-        raise InputError(f"a partition of unity must sum to 1, and these functions sum to {function_expr(whole, t)}")
+        raise InputError(
+            f"a partition of unity must sum to 1, and these functions sum to {function_expr(whole, t)}"
+        )
     for k, mean in enumerate(means_of(parts)):
         if not is_zero(mean - fmpq(1, len(parts))):
             raise InputError(
@@ -86,7 +96,11 @@ def check_partition(parts: Sequence[Function], exprs: Sequence[sp.Expr]) -> None
                 f"have 1/{len(parts)}. Basis.centered takes functions with any integrals"
             )
     for k, part in enumerate(parts):
-        if not part.symbols() and (outcome := nonnegative(Separable.product(part))).holds is False and outcome.place:
+        if (
+            not part.symbols()
+            and (outcome := nonnegative(Separable.product(part))).holds is False
+            and outcome.place
+        ):
             raise InputError(
                 f"function {k + 1}, {exprs[k]}, is {outcome.value} at t = {outcome.place[0]}; "
                 "in a partition of unity each must be non-negative"

@@ -128,7 +128,9 @@ class _Programme:
                         return candidate, bound
                     slack /= 2
                 elif outcome.holds is False and outcome.place:
-                    cuts = np.vstack([cuts, np.array(outcome.place, float).clip(self._grid[0], self._grid[-1])])
+                    cuts = np.vstack(
+                        [cuts, np.array(outcome.place, float).clip(self._grid[0], self._grid[-1])]
+                    )
             if slack < 1e-11:
                 break
             self._points = np.vstack([self._points, cuts])
@@ -147,7 +149,10 @@ class _Programme:
             left = arb_mat([[number_ball(self._weights[i, j]) for j in inner] for i in inner])
             for multiplier, point in zip(multipliers, self._points):
                 if multiplier > 0:
-                    x, y = ([number_ball(f.at(fmpq(*float(z).as_integer_ratio()))) for f in frame.functions[1:]] for z in point)
+                    x, y = (
+                        [number_ball(f.at(fmpq(*float(z).as_integer_ratio()))) for f in frame.functions[1:]]
+                        for z in point
+                    )
                     bound += arb(float(multiplier))
                     left += arb_mat([[a * b for b in y] for a in x]) * arb(float(multiplier))
             sizes = [number_ball(frame.gram_inverse[k, k]).sqrt() for k in inner]

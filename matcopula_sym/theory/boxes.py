@@ -121,14 +121,20 @@ def _at_vertices(ask: Asker, model: Model, box: Box, linear: list[sp.Symbol], st
         vertex = dict(zip(linear, ends))
         if other is not None:
             edge = substituted(model, vertex)
-            outside = value_outside(box[other], solve_one(ask, edge)) if edge.parameters else box[other].middle
+            outside = (
+                value_outside(box[other], solve_one(ask, edge)) if edge.parameters else box[other].middle
+            )
             if outside is None:
                 methods.append(f"the exact set of {other}")
                 continue
             vertex[other] = outside
         verdict = judge_at(ask, model, vertex)
         if verdict.status == "refuted":
-            return verdict if all(box[s].holds(x) for s, x in vertex.items()) else _moved_in(ask, model, box, vertex)
+            return (
+                verdict
+                if all(box[s].holds(x) for s, x in vertex.items())
+                else _moved_in(ask, model, box, vertex)
+            )
         methods.append(verdict.method)
         doubt = verdict if verdict.status == "undecided" else doubt
     method = "; ".join(dict.fromkeys(methods)) + (", at each vertex of the range" if linear else "")
@@ -160,7 +166,10 @@ def _control_matrices(matrix: Mat, box: list[tuple[sp.Symbol, Stretch]]) -> Iter
     powers = power_matrices(matrix.substitute({parameter: low + (high - low) * parameter}), parameter)
     for i in range(len(powers)):
         weights = [fmpq(math.comb(i, k), math.comb(len(powers) - 1, k)) for k in range(i + 1)]
-        table = [[total(w * m[r, c] for w, m in zip(weights, powers)) for c in range(matrix.shape[1])] for r in range(matrix.shape[0])]
+        table = [
+            [total(w * m[r, c] for w, m in zip(weights, powers)) for c in range(matrix.shape[1])]
+            for r in range(matrix.shape[0])
+        ]
         yield from _control_matrices(Mat(table), rest)
 
 
@@ -169,9 +178,15 @@ def _by_subdivision(ask: Asker, model: Model, box: Box, question: Question) -> V
     pending: list[tuple[int, dict[sp.Symbol, Stretch]]] = [(0, dict(box))]
     for _ in range(_MOST_BOXES):
         if not pending:
-            return Verdict("proved", f"on the whole range, {question.statement}", "Bernstein coefficients in the parameters")
+            return Verdict(
+                "proved",
+                f"on the whole range, {question.statement}",
+                "Bernstein coefficients in the parameters",
+            )
         depth, part = pending.pop(0)
-        controls = (f.with_matrix(m) for f in functions for m in _control_matrices(f.matrix, list(part.items())))
+        controls = (
+            f.with_matrix(m) for f in functions for m in _control_matrices(f.matrix, list(part.items()))
+        )
         if all(nonnegative(control).holds for control in controls):
             continue
         for point in product(*(stretch.samples()[:3] for stretch in part.values())):

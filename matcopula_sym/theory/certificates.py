@@ -30,7 +30,9 @@ def _tree(leaves: list[DyadicBox], depth: tuple[int, int]) -> Any:
         return "bernstein"
     axis = 0 if all(leaf[1] > depth[0] for leaf in leaves) else 1
     deeper = (depth[0] + (axis == 0), depth[1] + (axis == 1))
-    halves = ([x for x in leaves if (x[2 * axis] >> (x[2 * axis + 1] - deeper[axis])) % 2 == k] for k in (0, 1))
+    halves = (
+        [x for x in leaves if (x[2 * axis] >> (x[2 * axis + 1] - deeper[axis])) % 2 == k] for k in (0, 1)
+    )
     return ["xy"[axis], *(_tree(half, deeper) for half in halves)]
 
 
@@ -56,14 +58,24 @@ class Certifier:
             return None
         kind, expr = self._formula()
         text, witness = formula_text(expr), self._verdict.witness
-        head = {"format": checker.FORMAT, "version": checker.VERSION, kind: text, "status": self._verdict.status}
+        head = {
+            "format": checker.FORMAT,
+            "version": checker.VERSION,
+            kind: text,
+            "status": self._verdict.status,
+        }
         try:
             grid = pieces.Grid(read_formula(text), kind)
             if self._verdict.status == "proved":
-                body: dict[str, Any] = {"cells": [{**patch.stated(), "proof": _proof(patch.table)} for patch in grid.patches()]}
+                body: dict[str, Any] = {
+                    "cells": [{**patch.stated(), "proof": _proof(patch.table)} for patch in grid.patches()]
+                }
             elif witness:
                 point = [witness["u"], witness["v"]]
-                body = {"witness": dict(zip("uv", map(str, point))), "value": formula_text(grid.density_at(*point))}
+                body = {
+                    "witness": dict(zip("uv", map(str, point))),
+                    "value": formula_text(grid.density_at(*point)),
+                }
             else:
                 body = {"failure": grid.failed_margin()}
         except MatcopulaError:

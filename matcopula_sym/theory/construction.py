@@ -28,18 +28,24 @@ def from_formula(formula: Formula) -> Model:
     stage("finding a basis")
     function, residual = split(formula.expr), None
     if formula.kind == "cdf":
-        if not all(key.is_entire for f in (*function.left, *function.right) for p in f.pieces for key in p.terms):
+        if not all(
+            key.is_entire for f in (*function.left, *function.right) for p in f.pieces for key in p.terms
+        ):
             function = function.minimal()  # single terms may be unbounded where their sum is not
         left, right = ([_continuous(f) for f in side] for side in (function.left, function.right))
         grounded = Separable(left, function.matrix, right)
-        changed = any(a.pieces != b.pieces for a, b in zip([*left, *right], [*function.left, *function.right]))
+        changed = any(
+            a.pieces != b.pieces for a, b in zip([*left, *right], [*function.left, *function.right])
+        )
         if changed and not (function - grounded).is_zero():
             residual = function - grounded
         function = grounded
     frame, matrix = _least_frame(function, formula.kind == "cdf")
     limits.BASIS_SIZE.check(frame.size)
     if t in frame.symbols:
-        raise InputError("t is the variable of the basis, so it cannot also shape its functions; rename that parameter")
+        raise InputError(
+            "t is the variable of the basis, so it cannot also shape its functions; rename that parameter"
+        )
     _refuse_flaws(frame, matrix, residual)
     return Model(frame, matrix, residual, formula)
 
@@ -67,7 +73,9 @@ def _refuse_flaws(frame: Frame, matrix: Mat, residual: Separable | None) -> None
 
 
 def _complexity(function: Function) -> tuple[Any, ...]:
-    return max((key.order for piece in function.pieces for key in piece.terms), default=(0, 0)), len(function.pieces)
+    return max((key.order for piece in function.pieces for key in piece.terms), default=(0, 0)), len(
+        function.pieces
+    )
 
 
 def _least_frame(function: Separable, integrated: bool) -> tuple[Frame, Mat]:
@@ -87,7 +95,11 @@ def _least_frame(function: Separable, integrated: bool) -> tuple[Frame, Mat]:
     centred = [part - unit.scaled(mean) for part, mean in zip(parts, means)]
     functions = [part.derivative() for part in centred] if integrated else centred
     scales = [_tidy_scale(f) for f in functions]
-    back = {(0, 0): ONE} | {(k + 1, 0): m for k, m in enumerate(means)} | {(k + 1, k + 1): 1 / s for k, s in enumerate(scales)}
+    back = (
+        {(0, 0): ONE}
+        | {(k + 1, 0): m for k, m in enumerate(means)}
+        | {(k + 1, k + 1): 1 / s for k, s in enumerate(scales)}
+    )
     change = Mat.sparse(len(parts) + 1, len(parts) + 1, back)
     primitives = [IDENTITY, *map(Function.scaled, centred, scales)] if integrated else None
     return Frame([CONSTANT, *map(Function.scaled, functions, scales)], primitives), change.T @ matrix @ change
@@ -106,7 +118,9 @@ def _mean(function: Function) -> Any:
 
 def _tidy_scale(function: Function) -> Any:
     """The factor that gives coprime whole coefficients, the first of them positive: 1 − 2t."""
-    coefficients = [p.terms[key] for p in function.pieces for key in sorted(p.terms, key=lambda key: key.order)]
+    coefficients = [
+        p.terms[key] for p in function.pieces for key in sorted(p.terms, key=lambda key: key.order)
+    ]
     if not coefficients or symbols_of(coefficients):
         return ONE
     ratios = [c / coefficients[0] for c in coefficients]
@@ -125,7 +139,9 @@ def _needed_span(matrix: Mat) -> tuple[Mat, Mat]:
     """
     size = matrix.shape[0]
     backwards = range(size - 1, 0, -1)
-    vectors = Mat(matrix.select(range(size), backwards).rows + matrix.T.select(range(size), backwards).rows, size - 1)
+    vectors = Mat(
+        matrix.select(range(size), backwards).rows + matrix.T.select(range(size), backwards).rows, size - 1
+    )
     top, _ = vectors.without_denominators() if vectors.symbols() else (vectors, ONE)
     parts = top.collect(lambda g: bool(g.symbols)).values()
     echelon, pivots = Mat([row for part in parts for row in part.rows if any(row)], size - 1).rref()
@@ -135,12 +151,16 @@ def _needed_span(matrix: Mat) -> tuple[Mat, Mat]:
         cleared = [Mat([row]).without_denominators()[1] for row in fewer.rows]
         kept = [0, *(size - 1 - j for j in places)]
         undo = Mat.diagonal([ONE, *(1 / scale for scale in cleared)])
-        before, after = ([denominator(x) for x in m.entries()] for m in (matrix, undo @ matrix.select(kept, kept) @ undo))
+        before, after = (
+            [denominator(x) for x in m.entries()] for m in (matrix, undo @ matrix.select(kept, kept) @ undo)
+        )
         if len(places) < len(pivots) and symbols_of(after) <= symbols_of(before):
             echelon, pivots, scales = Mat.diagonal(cleared) @ fewer, places, cleared
     kept = [0, *(size - 1 - j for j in reversed(pivots))]
     undo = Mat.diagonal([ONE, *(1 / scale for scale in reversed(scales))])
-    return Mat([row[::-1] for row in reversed(echelon.rows)], size - 1), undo @ matrix.select(kept, kept) @ undo
+    return Mat([row[::-1] for row in reversed(echelon.rows)], size - 1), undo @ matrix.select(
+        kept, kept
+    ) @ undo
 
 
 def _generic_rank(matrix: Mat) -> int:

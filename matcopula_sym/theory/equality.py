@@ -27,7 +27,9 @@ from .model import Model
 from .questions import ALGEBRA, Identity, Question
 
 _ENCLOSURES = "certified enclosures of both values"
-_SPECIAL_VALUES = [sp.Rational(x) for x in ("1/2", "-1/2", "7", "-7", "1/1000", "1000", "-1000", "1", "0", "-1")]
+_SPECIAL_VALUES = [
+    sp.Rational(x) for x in ("1/2", "-1/2", "7", "-7", "1/1000", "1000", "-1000", "1", "0", "-1")
+]
 
 
 def _closed(expr: sp.Expr) -> sp.Expr:
@@ -54,7 +56,11 @@ def _points(symbols: tuple[sp.Symbol, ...], breaks: dict[sp.Symbol, list[sp.Expr
     yield from generic if symbols else [{}]
     for symbol, point in product(symbols, generic[:2]):
         values = breaks.get(symbol, []) if symbol in (t, u, v) else _SPECIAL_VALUES
-        allowed = [x for x in values if all(getattr(x, f"is_{fact}") == truth for fact, truth in symbol.assumptions0.items())]
+        allowed = [
+            x
+            for x in values
+            if all(getattr(x, f"is_{fact}") == truth for fact, truth in symbol.assumptions0.items())
+        ]
         yield from ({**point, symbol: x} for x in allowed)
 
 
@@ -90,7 +96,11 @@ def _is_zero(difference: sp.Expr) -> bool:
 
 
 def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
-    if first == second or not to_number(first - second) or _is_zero((first := _closed(first)) - (second := _closed(second))):
+    if (
+        first == second
+        or not to_number(first - second)
+        or _is_zero((first := _closed(first)) - (second := _closed(second)))
+    ):
         return Verdict("proved", "the two are equal", ALGEBRA)
     function = _on_square(first - second)
     breaks = {}
@@ -115,7 +125,9 @@ def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
 def equal_matrices(first: list[list[sp.Expr]], second: list[list[sp.Expr]]) -> Verdict:
     shapes = [(len(rows), len(rows[0]) if rows else 0) for rows in (first, second)]
     if shapes[0] != shapes[1]:
-        return Verdict("refuted", "the shapes differ: {} × {} and {} × {}".format(*shapes[0], *shapes[1]), "comparison")
+        return Verdict(
+            "refuted", "the shapes differ: {} × {} and {} × {}".format(*shapes[0], *shapes[1]), "comparison"
+        )
     result = Verdict("proved", "all entries are equal", ALGEBRA)
     for i, j in product(*map(range, shapes[0])):
         verdict = equal_expressions(first[i][j], second[i][j])
@@ -152,7 +164,9 @@ def equal_models(first: Model, second: Model) -> Verdict:
 
             def ask(model: Model, other: Model = other) -> Question:
                 gap, kind = _gap(model, other)
-                return Question("", [Identity(gap, "they differ", f"the first {kind} less the second", "uv", True)])
+                return Question(
+                    "", [Identity(gap, "they differ", f"the first {kind} less the second", "uv", True)]
+                )
 
             verdict = judge_at(ask, first, point)
         except MatcopulaError:

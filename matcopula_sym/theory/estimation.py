@@ -91,7 +91,10 @@ def _sums(pairs: Sequence[Pair], rows: Sequence[Atom], columns: Sequence[Atom], 
     if rest := [] if few else [p for p in pairs if p[0] not in special[0] and p[1] not in special[1]]:
         sample = Sample(rest)
         factors = [[key.expr.xreplace({X: x}) for key in atoms] for x, atoms in ((u, rows), (v, columns))]
-        sums = [[sp.Integer(len(rest)) if f == g == 1 else SampleSum(f, g, sample) for g in factors[1]] for f in factors[0]]
+        sums = [
+            [sp.Integer(len(rest)) if f == g == 1 else SampleSum(f, g, sample) for g in factors[1]]
+            for f in factors[0]
+        ]
         result = result + Mat([[to_number(entry) for entry in row] for row in sums])
     return result
 
@@ -113,9 +116,15 @@ def estimate(frame: Frame, pairs: Sequence[Pair], centered: bool) -> Model:
     for (i, j), members in cells.items():
         rows, columns = coordinates.places[i], coordinates.places[j]
         sums = _sums(members, list(rows), list(columns), (breaks[i : i + 2], breaks[j : j + 2]))
-        entries |= {(r, c): sums[a, b] for a, r in enumerate(rows.values()) for b, c in enumerate(columns.values())}
+        entries |= {
+            (r, c): sums[a, b] for a, r in enumerate(rows.values()) for b, c in enumerate(columns.values())
+        }
     size = len(coordinates.columns)
-    mean = coordinates.matrix @ Mat.sparse(size, size, entries).scaled(fmpq(1, len(pairs))) @ coordinates.matrix.T
+    mean = (
+        coordinates.matrix
+        @ Mat.sparse(size, size, entries).scaled(fmpq(1, len(pairs)))
+        @ coordinates.matrix.T
+    )
     if centered:  # ψ − e₁ differs from ψ only in having 0 for its first function
         rest = range(1, frame.size)
         mean = Mat.block_diagonal([Mat([[ONE]]), mean.select(rest, rest)])

@@ -11,7 +11,9 @@ from ..exact.signs import compare
 from ..notation.symbols import u, v
 
 
-def evaluated(function: Separable, x: sp.Expr, y: sp.Expr, typed: sp.Expr | None, converging: bool) -> sp.Expr:
+def evaluated(
+    function: Separable, x: sp.Expr, y: sp.Expr, typed: sp.Expr | None, converging: bool
+) -> sp.Expr:
     """On a break line the value is the limit from above. `typed` is the formula as the user wrote it."""
     for point in (x, y):
         if point.is_number and (compare(to_number(point), 0) < 0 or compare(to_number(point), 1) > 0):
@@ -20,7 +22,10 @@ def evaluated(function: Separable, x: sp.Expr, y: sp.Expr, typed: sp.Expr | None
         return tidy(function.at(to_number(x), to_number(y), converging))
     if x.is_number or y.is_number:
         function, fixed, free = (function, x, y) if x.is_number else (function.transposed(), y, x)
-        weights = [f.at(to_number(fixed), converging) if any(row) else 0 for f, row in zip(function.left, function.matrix.rows)]
+        weights = [
+            f.at(to_number(fixed), converging) if any(row) else 0
+            for f, row in zip(function.left, function.matrix.rows)
+        ]
         return function_expr(function.section(weights), u, factored=True).xreplace({u: free})
     formula = function.to_expr(u, v, factored=True) if typed is None else typed
     return formula if (x, y) == (u, v) else formula.xreplace({u: x, v: y})

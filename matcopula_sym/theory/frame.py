@@ -51,7 +51,9 @@ class Frame:
 
     @cached_property
     def primitive_means(self) -> Mat:
-        known = "primitives" in self.__dict__ or all(a.is_entire for f in self.functions for p in f.pieces for a in p.terms)
+        known = "primitives" in self.__dict__ or all(
+            a.is_entire for f in self.functions for p in f.pieces for a in p.terms
+        )
         if known:
             return inner_products(self.primitives, [CONSTANT])
         return unit_vector(self.size) - inner_products(self.functions, [IDENTITY])
@@ -64,7 +66,9 @@ class Frame:
         entries = {(0, 0): fmpq(1, 2)}
         for i in range(1, self.size):
             for j in range(i):
-                entries[i, j] = (self.primitives[i] * self.functions[j]).integral() if j else self.primitive_means[i, 0]
+                entries[i, j] = (
+                    (self.primitives[i] * self.functions[j]).integral() if j else self.primitive_means[i, 0]
+                )
                 entries[j, i] = -entries[i, j]
         return Mat.sparse(self.size, self.size, entries)
 

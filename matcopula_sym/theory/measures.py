@@ -97,7 +97,9 @@ def tail_coefficients(model: Model) -> tuple[Any, Any]:
 
     def diagonal(end: int) -> Any:
         pieces = [f.pieces[end].terms for f in primitives]
-        return combine((ONE, multiply(own, combine(zip(row, pieces)))) for own, row in zip(pieces, matrix.rows))
+        return combine(
+            (ONE, multiply(own, combine(zip(row, pieces)))) for own, row in zip(pieces, matrix.rows)
+        )
 
     if not is_zero(matrix[0, 0] - 1):
         raise InputError("C(1, 1) is not 1, so the upper tail coefficient does not exist")

@@ -47,7 +47,11 @@ def project_formula(frame: Frame, formula: Formula) -> Model:
     inner = frame.functions[1:]
     if not inner:
         return Model(frame, frame.independence)
-    table = _by_parts(inner, formula.expr) if formula.kind == "cdf" else _against(inner, formula.expr, CopulaDensity)
+    table = (
+        _by_parts(inner, formula.expr)
+        if formula.kind == "cdf"
+        else _against(inner, formula.expr, CopulaDensity)
+    )
     # Uniform margins fix the first row and column.
     return Model(frame, frame.gram_inverse @ Mat.block_diagonal([Mat([[ONE]]), table]) @ frame.gram_inverse)
 
@@ -77,11 +81,15 @@ def _by_parts(functions: list[Function], cdf: sp.Expr) -> Mat:
         # Against uv: ∫ t df = f(1) − ∫f.
         ends = Mat.column(f.at(ONE) for f in functions)
     except UnboundedError:
-        raise InputError("projecting a cdf needs basis functions that are bounded near 1 and their breaks; pass the density") from None
+        raise InputError(
+            "projecting a cdf needs basis functions that are bounded near 1 and their breaks; pass the density"
+        ) from None
     result = _against(slopes, cdf, CopulaCdf) - ends @ ends.T
     if not points:
         return result
-    jumps = Mat([[next((size for at, size in own if not compare(at, x)), ZERO) for x in points] for own in masses])
+    jumps = Mat(
+        [[next((size for at, size in own if not compare(at, x)), ZERO) for x in points] for own in masses]
+    )
     places = [to_expr(x) for x in points]
     result = result + jumps @ Mat([[_value(cdf, x, y) for y in places] for x in places]) @ jumps.T
     if any(piece.terms for slope in slopes for piece in slope.pieces):
@@ -107,7 +115,10 @@ def _is_clearly_off(difference: sp.Expr, tolerance: float) -> bool:
 def check_cdf(cdf: sp.Expr) -> None:
     """A spot check, against slips of the pen: that the formula is a copula is the caller's premise."""
     for spot, (own, other) in product(_SPOTS, ((u, v), (v, u))):
-        for end, wanted, failure in ((_TINY, 0, "is not grounded"), (1 - _TINY, spot, "does not have uniform margins")):
+        for end, wanted, failure in (
+            (_TINY, 0, "is not grounded"),
+            (1 - _TINY, spot, "does not have uniform margins"),
+        ):
             if _is_clearly_off(cdf.xreplace({own: spot, other: end}) - wanted, 1e-20):
                 raise InputError(
                     f"the cdf {failure}: at {own} = {spot}, {other} = {round(end)} it is not {wanted}; pass a copula's cdf"
@@ -117,8 +128,13 @@ def check_cdf(cdf: sp.Expr) -> None:
 def _check_density(density: sp.Expr) -> None:
     for own, other in ((u, v), (v, u)):
         line = density.xreplace({own: _SPOTS[1]})
-        if attempt(_SPOT_CHECK_SECONDS, lambda line=line, other=other: _is_clearly_off(sp.Integral(line, (other, 0, 1)) - 1, 1e-8)):  # type: ignore[misc]
-            raise InputError(f"the density does not integrate to 1 over {other} at {own} = {_SPOTS[1]}; pass a copula's density")
+        if attempt(
+            _SPOT_CHECK_SECONDS,
+            lambda line=line, other=other: _is_clearly_off(sp.Integral(line, (other, 0, 1)) - 1, 1e-8),
+        ):  # type: ignore[misc]
+            raise InputError(
+                f"the density does not integrate to 1 over {other} at {own} = {_SPOTS[1]}; pass a copula's density"
+            )
 
 
 def cell_masses(cdf: sp.Expr, size: int) -> Mat:

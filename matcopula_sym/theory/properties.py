@@ -108,7 +108,9 @@ def property_asker(name: Any, given: str, of_copula: bool) -> Asker:
         copula = membership(model) if of_copula or key in _SIGNS else Question("")
         if key in _IDENTITIES:
             words, difference, image = _IDENTITIES[key]
-            identity = Identity(model.density - image(model).density, f"it is not {words}", difference, "uv", True)
+            identity = Identity(
+                model.density - image(model).density, f"it is not {words}", difference, "uv", True
+            )
             return Question(f"it is {words}", [identity, *copula.identities], copula.inequalities)
         words, conditions = _SIGNS[key]
         own = conditions(model if given == "u" else algebra.transpose(model))

@@ -80,7 +80,9 @@ def _residual_identities(residual: Separable) -> Iterator[Identity]:
         try:
             edge = Separable.product(CONSTANT, function.section([f.at(ZERO, True) for f in function.left]))
         except UnboundedError:
-            yield Identity(residual, "the cdf is not grounded: it is unbounded at an edge", "its unbounded part")
+            yield Identity(
+                residual, "the cdf is not grounded: it is unbounded at an edge", "its unbounded part"
+            )
         else:
             yield Identity(edge if own == "v" else edge.transposed(), "the cdf is not grounded", name, own)
     yield Identity(residual, "the cdf is not continuous", "the sum of its jumps")
@@ -131,7 +133,9 @@ def verdict_of(outcome: Outcome, inequality: Inequality) -> Verdict:
         return Verdict("refuted", reason, outcome.method, point, outcome.value)
     reason = f"cannot decide whether {inequality.name} is non-negative"
     if outcome.enclosure:
-        low, high = (f"{float(end):.3g}" if abs(end) > 1e-300 else str(sp.N(end, 3)) for end in outcome.enclosure)
+        low, high = (
+            f"{float(end):.3g}" if abs(end) > 1e-300 else str(sp.N(end, 3)) for end in outcome.enclosure
+        )
         near = ", ".join(f"{name} = {float(x):.6g}" for name, x in point.items())
         reason += f": its minimum lies in [{low}, {high}], near {near}"
     return Verdict("undecided", reason, outcome.method, enclosure=outcome.enclosure)

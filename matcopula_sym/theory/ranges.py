@@ -39,7 +39,9 @@ class MeasureRange:
 def measure_range(model: Model, name: str, admissible: Solution | Region | None = None) -> MeasureRange:
     value = measure(model, name)
     if not model.parameters:
-        raise InputError("there is no parameter; Basis.measure_range gives the range over all matrices of a basis")
+        raise InputError(
+            "there is no parameter; Basis.measure_range gives the range over all matrices of a basis"
+        )
     if len(model.parameters) == 1:
         solution = admissible if isinstance(admissible, Solution) else solve_one(membership, model)
         if not solution.spans:
@@ -50,7 +52,9 @@ def measure_range(model: Model, name: str, admissible: Solution | Region | None 
     else:
         if any(identity.obstacles() for identity in membership(model).identities):
             raise UndecidedError("the margins tie the parameters together; eliminate one with subs first")
-        pairs = [extremes_on_region(value, admissible if isinstance(admissible, Region) else planar_region(model))]
+        pairs = [
+            extremes_on_region(value, admissible if isinstance(admissible, Region) else planar_region(model))
+        ]
     spans = reduce(union, ([(simplest_form(low[0]), simplest_form(high[0]))] for low, high in pairs))
 
     def attaining(end: int, pick: Any) -> FrozenDict:

@@ -52,7 +52,9 @@ def _keeps_its_sign(function: Function) -> bool:
 
 
 def _has_one_sign(function: Separable) -> bool:
-    return bool(attempt(_SIGN_SECONDS, lambda: any(nonnegative(function.scaled(s)).holds for s in (ONE, -ONE))))
+    return bool(
+        attempt(_SIGN_SECONDS, lambda: any(nonnegative(function.scaled(s)).holds for s in (ONE, -ONE)))
+    )
 
 
 def schweizer_wolff(model: Model) -> sp.Expr:

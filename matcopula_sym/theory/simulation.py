@@ -13,7 +13,9 @@ _BISECTIONS = 52
 
 def with_values(model: Model) -> Model:
     if model.parameters:
-        raise InputError(f"{', '.join(map(str, model.parameters))} must have a value for this; use subs first")
+        raise InputError(
+            f"{', '.join(map(str, model.parameters))} must have a value for this; use subs first"
+        )
     return model
 
 

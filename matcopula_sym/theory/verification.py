@@ -7,7 +7,7 @@ from itertools import product
 import sympy as sp
 
 from ..calculus.integration import integrate_budget
-from ..clock import attempt, current, seconds_allowed, within
+from ..clock import attempt, current, seconds_allowed, stage, within
 from ..errors import InputError, TimeLimitError, UndecidedError
 from ..exact.scalar import numerator, symbols_of
 from ..exact.signs import is_zero, sample_points
@@ -28,12 +28,17 @@ _WHOLE_LINE_SECONDS = 20.0
 def timed_verdict(timeout: float | None, work: Callable[[], Verdict]) -> Verdict:
     """Running out of time, or of methods, is an undecided verdict that says what is known."""
     seconds, waiting = seconds_allowed(timeout), []  # type: float, list[Any]
+    stage("checking the conditions")
     tokens = unfinished.set(waiting), integrate_budget.set(min(integrate_budget.get(), seconds / 4))
     try:
         return within(seconds, work, "the search")
     except TimeLimitError:
         reason = f"time ran out after {seconds:g} s while {current()}, with no counterexample found"
-        known = attempt(1, lambda: verdict_of(waiting[0](), Inequality(None, "the function"))) if waiting else None  # type: ignore[arg-type]
+        known = (
+            attempt(1, lambda: verdict_of(waiting[0](), Inequality(None, "the function")))
+            if waiting
+            else None
+        )  # type: ignore[arg-type]
         if known is not None and known.enclosure:
             return replace(known, reason=f"{reason}; {known.reason.partition(': ')[2]}")
         return Verdict("undecided", f"{reason}; allow more with a larger timeout", "time limit")
@@ -44,7 +49,9 @@ def timed_verdict(timeout: float | None, work: Callable[[], Verdict]) -> Verdict
         integrate_budget.reset(tokens[1])
 
 
-def answer(ask: Asker, model: Model, ranges: Mapping[sp.Symbol, Sequence[Stretch]], alternatives: str) -> Verdict:
+def answer(
+    ask: Asker, model: Model, ranges: Mapping[sp.Symbol, Sequence[Stretch]], alternatives: str
+) -> Verdict:
     """`alternatives` names the calls that deal with a free parameter."""
     free = [symbol for symbol in model.parameters if symbol not in ranges]
     if not model.parameters:
@@ -71,10 +78,14 @@ def _on_ranges(ask: Asker, model: Model, ranges: Mapping[sp.Symbol, Sequence[Str
             member = substituted(model, fixed)
             box = {s: part for s, part in zip(ranges, parts) if s in member.parameters}
             verdict = judge_on_box(ask, member, box)
-            unused = {s: part.samples()[0] for s, part in zip(ranges, parts) if s not in box and s not in fixed}
+            unused = {
+                s: part.samples()[0] for s, part in zip(ranges, parts) if s not in box and s not in fixed
+            }
             if verdict.status == "refuted" and (named := {s.name: x for s, x in (fixed | unused).items()}):
                 witness = {**named, **(verdict.witness or {})}
-                verdict = replace(verdict, reason=f"with {point_text(named)}, {verdict.reason}", witness=witness)
+                verdict = replace(
+                    verdict, reason=f"with {point_text(named)}, {verdict.reason}", witness=witness
+                )
         if verdict.status == "refuted":
             return verdict
         verdicts.append(verdict)
@@ -87,7 +98,9 @@ def _for_all_values(ask: Asker, model: Model) -> Verdict | None:
     obstacles = [value for identity in question.identities for value in identity.obstacles()]
     if not question.inequalities and all(map(is_zero, obstacles)):
         return Verdict("proved", f"for all parameter values, {question.statement}", "exact algebra")
-    never = not shape_parameters(model) and any(not symbols_of([numerator(x)]) and not is_zero(x) for x in obstacles)
+    never = not shape_parameters(model) and any(
+        not symbols_of([numerator(x)]) and not is_zero(x) for x in obstacles
+    )
     samples = [judge_at(ask, model, point) for point in _probes(model)] if not never else []
     statuses = {verdict.status for verdict in samples}
     if not never and statuses == {"proved"}:
@@ -96,7 +109,9 @@ def _for_all_values(ask: Asker, model: Model) -> Verdict | None:
     if never or (statuses == {"refuted"} and attempt(_WHOLE_LINE_SECONDS, lambda: _is_empty(ask, model))):
         example = samples[0] if samples else judge_at(ask, model, _probes(model)[0])
         if example.status == "refuted":
-            return replace(example, reason=f"it fails for all parameter values; for example, {example.reason}")
+            return replace(
+                example, reason=f"it fails for all parameter values; for example, {example.reason}"
+            )
     return None
 
 

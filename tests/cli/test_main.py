@@ -117,7 +117,10 @@ def test_certificates(run, tmp_path):
     [
         ("f.txt", "# FGM\r\nuv +\r\n  θ uv(1−u)(1−v)\r\n\r\n"),
         ("f.toml", 'name = "FGM"\r\ncdf = "uv + θ uv(1−u)(1−v)"\r\n'),
-        ("f.tex", "For $|\\theta| \\le 1$ let % note\r\n\\[ C(u,v) = uv + \\theta uv\\bar u\\bar v. \\]\r\nThen $C$ is."),
+        (
+            "f.tex",
+            "For $|\\theta| \\le 1$ let % note\r\n\\[ C(u,v) = uv + \\theta uv\\bar u\\bar v. \\]\r\nThen $C$ is.",
+        ),
     ],
 )
 def test_family_files(run, tmp_path, name, text, encoding):
@@ -175,7 +178,9 @@ def test_doubtful_data_files(run, tmp_path, lines, words):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_progress_shows_on_a_terminal_and_ctrl_c_ends_cleanly():
     reader, terminal = os.openpty()
-    process = subprocess.Popen(SLOW, stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    process = subprocess.Popen(
+        SLOW, stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
     shown = os.read(reader, 1000)
     process.send_signal(signal.SIGINT)
     assert process.wait(120) == 130 and b"..." in shown

@@ -92,12 +92,18 @@ def test_names_that_sympy_reserves_are_parameters(name):
 
 
 def test_roots_and_variables():
-    assert read_formula("√u √(v) + 0.1") == read_formula(r"\sqrt{u}\sqrt v + \frac1{10}") == sp.sqrt(u) * sp.sqrt(v) + sp.Rational(1, 10)
+    assert (
+        read_formula("√u √(v) + 0.1")
+        == read_formula(r"\sqrt{u}\sqrt v + \frac1{10}")
+        == sp.sqrt(u) * sp.sqrt(v) + sp.Rational(1, 10)
+    )
     assert read_formula("u(1-u)θ") == theta * u * (1 - u)
     assert mc.Basis(["1", "1 - 2x"]) == mc.Basis(["1", "1-2u"]) == mc.Basis([1, 1 - 2 * t])
 
 
-@pytest.mark.parametrize("text, column", [("u*v + (1-u", 7), ("u*v + * u", 7), ("u/2v", 4), ("u v + f(u) f(v)", 7), ("u ? v", 3)])
+@pytest.mark.parametrize(
+    "text, column", [("u*v + (1-u", 7), ("u*v + * u", 7), ("u/2v", 4), ("u v + f(u) f(v)", 7), ("u ? v", 3)]
+)
 def test_an_error_points_at_the_place(text, column):
     with pytest.raises(mc.InputError, match=f"at character {column}:"):
         cdf(text)
@@ -111,12 +117,30 @@ def test_text_is_never_run(monkeypatch):
 
 
 def fuzzed_text(rng):
-    pieces = [*"uv12()+-*/^,.|{}[]_ θπ²√=<&!", "sin", "log", "min", "Piecewise", "**", "e", "1/2", "0", "I", "9^9"]
+    pieces = [
+        *"uv12()+-*/^,.|{}[]_ θπ²√=<&!",
+        "sin",
+        "log",
+        "min",
+        "Piecewise",
+        "**",
+        "e",
+        "1/2",
+        "0",
+        "I",
+        "9^9",
+    ]
     pieces += [r"\frac", r"\sqrt", r"\left(", r"\right)", r"\bar", r"\begin{cases}", r"\end{cases}", "\\\\"]
-    text = list(rng.choice([text for texts in NOTATIONS.values() for text in texts])) if rng.random() < 0.6 else []
+    text = (
+        list(rng.choice([text for texts in NOTATIONS.values() for text in texts]))
+        if rng.random() < 0.6
+        else []
+    )
     for _ in range(rng.randint(1, 3) if text else rng.randint(1, 12)):
         at = rng.randint(0, len(text))
-        text[at : at + rng.randint(0, 2)] = [rng.choice(pieces + [rng.choice(string.printable), chr(rng.randrange(0x2300))])]
+        text[at : at + rng.randint(0, 2)] = [
+            rng.choice(pieces + [rng.choice(string.printable), chr(rng.randrange(0x2300))])
+        ]
     return "".join(text)
 
 

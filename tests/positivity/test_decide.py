@@ -31,13 +31,18 @@ def near_the_boundary(rng):
     """Touches zero at a point, along a curve or not at all, and is then nudged."""
     x, y = R(rng.randint(0, 7), 7), R(rng.randint(0, 5), 5)
     first, second = (p - p.subs({u: x, v: y}) for p in (random_polynomial(rng, 1) for _ in range(2)))
-    base = rng.choice([first**2 + second**2, first**2 * (1 + u * v), random_polynomial(rng, 2) + 6, first**2 + u * v])
+    base = rng.choice(
+        [first**2 + second**2, first**2 * (1 + u * v), random_polynomial(rng, 2) + 6, first**2 + u * v]
+    )
     return sp.expand(base + rng.choice([0, 0, R(1, 1000), -R(1, 10**9)]) * (1 + u))
 
 
 def z3_finds_negative(expr):
     x, y = z3.Reals("x y")
-    terms = (z3.Q(c.p, c.q) * z3.Product([z3.RealVal(1)] + [x] * i + [y] * j) for (i, j), c in sp.Poly(expr, u, v).terms())
+    terms = (
+        z3.Q(c.p, c.q) * z3.Product([z3.RealVal(1)] + [x] * i + [y] * j)
+        for (i, j), c in sp.Poly(expr, u, v).terms()
+    )
     solver = z3.SolverFor("QF_NRA")
     solver.add(x >= 0, x <= 1, y >= 0, y <= 1, z3.Sum(*terms) < 0)
     return {"sat": True, "unsat": False}[str(solver.check())]
@@ -139,7 +144,9 @@ def test_an_inner_extreme_of_a_sum_of_products():
     family = density("1 + theta*(sin(2*pi*u)*sin(2*pi*v) + (exp(u) - E + 1)*(1-2*v)/9)")
     end = family.admissible_set().end
     g = sp.sin(2 * pi * u) * sp.sin(2 * pi * v) + (sp.exp(u) - E + 1) * (1 - 2 * v) / 9
-    points = [sp.nsolve([g.diff(u), g.diff(v)], [u, v], start, prec=50) for start in ((0.25, 0.75), (0.75, 0.25))]
+    points = [
+        sp.nsolve([g.diff(u), g.diff(v)], [u, v], start, prec=50) for start in ((0.25, 0.75), (0.75, 0.25))
+    ]
     wanted = -1 / min(g.subs({u: x, v: y}).evalf(45) for x, y in points)
     assert close(end, str(wanted), 30)
     near = R(str(sp.N(wanted, 40)))

@@ -48,14 +48,19 @@ def test_tampering_is_rejected(name):
     assert mc.recheck(changed).status == mc.recheck(shorter).status == "refuted"
 
 
-@pytest.mark.parametrize("proof", ["regions", "bernstein", ["x", "bernstein"], ["y", "bernstein", "bernstein"]])
+@pytest.mark.parametrize(
+    "proof", ["regions", "bernstein", ["x", "bernstein"], ["y", "bernstein", "bernstein"]]
+)
 def test_a_forged_proof_of_a_false_claim_is_rejected(proof):
     u, v = sp.symbols("u v")
     formula = f"u*v + (27 + 1/10**20)*({W})**2"
     poly = sp.Poly(sp.sympify(formula).diff(u, v), u, v)
     rows = [[str(poly.nth(i, j)) for j in range(4)] for i in range(4)]
     forged = cdf(FAMILIES["w squared"].cdf, theta=27).verify().certificate
-    forged |= {"cdf": formula, "cells": [{"u": ["0", "1"], "v": ["0", "1"], "polynomial": rows, "proof": proof}]}
+    forged |= {
+        "cdf": formula,
+        "cells": [{"u": ["0", "1"], "v": ["0", "1"], "polynomial": rows, "proof": proof}],
+    }
     verdict = mc.recheck(forged)
     assert verdict.status == "refuted" and "does not match" not in verdict.reason
 

@@ -33,7 +33,10 @@ REPORTED = {
 def test_formulas_look_as_an_author_writes_them():
     assert mc.latex(cdf(FGM)) == r"C(u,v) = uv + \theta\,uv(1-u)(1-v)" == mc.latex(mc.families.fgm())
     assert mc.latex(mc.families.haar(4).kendall_tau()) == r"\frac{5\theta}{8} + \frac{\theta^{2}}{8}"
-    assert mc.latex(sp.Matrix([[4, 1], [1, 4]]) / 30) == r"\frac{1}{30}\begin{pmatrix} 4 & 1 \\ 1 & 4 \end{pmatrix}"
+    assert (
+        mc.latex(sp.Matrix([[4, 1], [1, 4]]) / 30)
+        == r"\frac{1}{30}\begin{pmatrix} 4 & 1 \\ 1 & 4 \end{pmatrix}"
+    )
     assert r"\ddots" in mc.latex(sp.eye(30) * theta) and "cases" in mc.latex(mc.bases.haar(2))
     named_root = mc.latex(mc.families.dirichlet(4).admissible_set())
     assert "0.329043076305479" in named_root and "500x^{3} + 1200x^{2} - 1227x" in named_root
@@ -45,7 +48,9 @@ def test_formulas_look_as_an_author_writes_them():
 def test_reports_compile_and_fit_the_page(name, tmp_path):
     source = REPORTED[name]().report(standalone=True, title=HOSTILE)
     (tmp_path / "report.tex").write_text(source)
-    result = subprocess.run(["pdflatex", "-halt-on-error", "report.tex"], cwd=tmp_path, capture_output=True, input=b"")
+    result = subprocess.run(
+        ["pdflatex", "-halt-on-error", "report.tex"], cwd=tmp_path, capture_output=True, input=b""
+    )
     log = result.stdout.decode(errors="replace")
     assert result.returncode == 0, log[-800:]
     assert "Overfull" not in log, log[log.index("Overfull") :][:400]

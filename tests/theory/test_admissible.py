@@ -35,7 +35,10 @@ import matcopula_sym as mc
         (f"u*v + theta*{W} + (theta - 1/2)*u^2*v", FiniteSet(R(1, 2))),
         (f"u*v + {W} + theta*(1 - theta)*u", FiniteSet(0, 1)),
         (f"u*v + {W} + theta*u*v*{W}", Interval(-2, 1)),
-        (f"u*v + {W}*(1 + (theta^2-2)^2*(1-u)*(1-v)) + (theta^2-2)*{W}^2*0 + (theta^2-2)^4*{W}*u", FiniteSet(-sqrt(2), sqrt(2))),
+        (
+            f"u*v + {W}*(1 + (theta^2-2)^2*(1-u)*(1-v)) + (theta^2-2)*{W}^2*0 + (theta^2-2)^4*{W}*u",
+            FiniteSet(-sqrt(2), sqrt(2)),
+        ),
     ],
 )
 def test_shapes_of_sets(formula, wanted):
@@ -77,7 +80,9 @@ def test_regions_without_interior():
     flat = density("1 + (1-2u)(1-2v) + alpha (1-2u)(1-6v+6v^2) + beta (1-6u+6u^2)(1-2v)")
     for a, b in ((0, 0), (R(1, 8), R(1, 8)), (R(1, 8), -R(1, 8)), (2, 2), (0, R(1, 9))):
         assert bool(tied.subs({alpha: a, beta: b})) == (a == b and abs(a) <= 1)
-        assert bool(flat.admissible_region().subs({alpha: a, beta: b})) == bool(flat.subs(alpha=a, beta=b).verify())
+        assert bool(flat.admissible_region().subs({alpha: a, beta: b})) == bool(
+            flat.subs(alpha=a, beta=b).verify()
+        )
 
 
 def test_polytope_of_a_step_basis():
@@ -99,7 +104,10 @@ def test_boxes():
     family = cdf(TWO_PARAMETER)
     assert_witness(family.verify(alpha=Interval(-1, 1), beta=Interval(-1, 1)), family.cdf().diff(u, v))
     assert family.verify(alpha=Interval(0, 1), beta=Interval(-1, 1)).status == "proved"
-    assert mc.families.cubic_sections().verify(dict.fromkeys(["A1", "A2", "B1", "B2"], (-1, 1))).status == "proved"
+    assert (
+        mc.families.cubic_sections().verify(dict.fromkeys(["A1", "A2", "B1", "B2"], (-1, 1))).status
+        == "proved"
+    )
     sarmanov = cdf(FAMILIES["sarmanov"].cdf)
     assert sarmanov.verify(theta=Interval(-sqrt(7) / 5, sqrt(7) / 5)).status == "proved"
     assert_witness(sarmanov.verify(theta=Interval(0, R(53, 100))), sarmanov.cdf().diff(u, v))

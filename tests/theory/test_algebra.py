@@ -39,7 +39,10 @@ def test_inner_product_is_a_trace_in_orthonormal_coordinates():
 
 def test_projection_is_the_kernel_on_both_sides():
     copula = mc.MatrixCopula(mc.Basis.centered(["t^3", "t^4"]), A)
-    kernel, projected = mc.MatrixCopula.from_density(BASIS.kernel()), mc.project(BASIS, density=copula.density())
+    kernel, projected = (
+        mc.MatrixCopula.from_density(BASIS.kernel()),
+        mc.project(BASIS, density=copula.density()),
+    )
     assert projected == kernel @ copula @ kernel
     assert mc.project(BASIS, density=projected.density()).matrix == projected.matrix
     assert BASIS.theta() + BASIS.theta().T == sp.diag(1, 0, 0)
@@ -61,13 +64,17 @@ def test_powers():
 
 def test_mixture():
     parts = [mc.families.fgm(1), cdf(FAMILIES["one sine"].cdf)]
-    assert same(mc.mixture(parts, [alpha, "1 - alpha"]).cdf(), alpha * parts[0].cdf() + (1 - alpha) * parts[1].cdf())
+    assert same(
+        mc.mixture(parts, [alpha, "1 - alpha"]).cdf(), alpha * parts[0].cdf() + (1 - alpha) * parts[1].cdf()
+    )
     for weights, message in (([1, 1], "sum to 2"), ([2, -1], "negative"), ([1], "one weight")):
         with pytest.raises(mc.InputError, match=message):
             mc.mixture(parts, weights)
 
 
-@pytest.mark.parametrize("name", ["asymmetric", "huang-kotz", "exponential", "tent", "two sines", "logarithm"])
+@pytest.mark.parametrize(
+    "name", ["asymmetric", "huang-kotz", "exponential", "tent", "two sines", "logarithm"]
+)
 def test_transpose_and_survival(name):
     copula, x, y = cdf(FAMILIES[name].cdf), R(1, 5), R(2, 3)
     assert same(copula.transpose().cdf(x, y), copula.cdf(y, x))

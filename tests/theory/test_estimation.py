@@ -14,7 +14,9 @@ EXACT = [[sp.nsimplify(x) for x in pair] for pair in PAIRS]
 
 
 @pytest.mark.parametrize("centered", [False, True])
-@pytest.mark.parametrize("basis", [mc.bases.legendre(3), mc.bases.bernstein(4), mc.bases.haar(4), mc.bases.cosine(3)])
+@pytest.mark.parametrize(
+    "basis", [mc.bases.legendre(3), mc.bases.bernstein(4), mc.bases.haar(4), mc.bases.cosine(3)]
+)
 def test_estimators_follow_their_definitions(basis, centered):
     first, inverse = sp.eye(basis.size)[:, 0], basis.gram().inv()
     psi = basis.functions - int(centered) * first

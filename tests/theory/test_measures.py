@@ -21,7 +21,10 @@ TABLE = {
 }
 BUMPS = {
     "polynomial": [t * (1 - t), t**2 * (1 - t), t * (1 - t) ** 3],
-    "piecewise": [sp.Piecewise((2 * t, t < R(1, 3)), (1 - t, True)), sp.Piecewise((t * (1 - 4 * t), t < R(1, 4)), (0, True))],
+    "piecewise": [
+        sp.Piecewise((2 * t, t < R(1, 3)), (1 - t, True)),
+        sp.Piecewise((t * (1 - 4 * t), t < R(1, 4)), (0, True)),
+    ],
     "trigonometric": [sp.sin(sp.pi * t), 1 - sp.cos(2 * sp.pi * t), sp.sin(2 * sp.pi * t)],
 }
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(14)
@@ -31,7 +34,9 @@ DX = np.tile(WEIGHTS / 24, 12)
 
 def random_cdf(kind, seed):
     rng = random.Random(seed)
-    return u * v + sum(R(rng.randint(-9, 9), 80) * f.subs(t, u) * g.subs(t, v) for f in BUMPS[kind] for g in BUMPS[kind])
+    return u * v + sum(
+        R(rng.randint(-9, 9), 80) * f.subs(t, u) * g.subs(t, v) for f in BUMPS[kind] for g in BUMPS[kind]
+    )
 
 
 def over_square(expr):
@@ -73,7 +78,9 @@ def test_sigma():
     # |u − v| has its crease on the diagonal, so the half below it integrates exactly.
     wanted = 24 * sp.integrate(u * v * (1 - u) * (1 - v) * (u - v), (v, 0, u), (u, 0, 1))
     assert close(cdf(f"u*v + {W}*(u - v)").schweizer_wolff_sigma(), wanted, 30)
-    assert close(cdf(f"u*v + {W}*(u - a*v)").schweizer_wolff_sigma().subs(sp.Symbol("a", real=True), 1), wanted, 12)
+    assert close(
+        cdf(f"u*v + {W}*(u - a*v)").schweizer_wolff_sigma().subs(sp.Symbol("a", real=True), 1), wanted, 12
+    )
 
 
 @pytest.mark.parametrize("name", ["huang-kotz", "logarithm", "tent", "exponential"])

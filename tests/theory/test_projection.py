@@ -11,7 +11,8 @@ GUMBEL = "exp(-sqrt(log(u)^2 + log(v)^2))"
 
 
 @pytest.mark.parametrize(
-    "basis", [mc.bases.legendre(5), mc.bases.haar(4), mc.bases.trigonometric(4), mc.bases.bspline(3, 1).orthonormal()]
+    "basis",
+    [mc.bases.legendre(5), mc.bases.haar(4), mc.bases.trigonometric(4), mc.bases.bspline(3, 1).orthonormal()],
 )
 def test_the_upper_bound_projects_to_the_identity(basis):
     assert mc.project(basis, cdf="min(u, v)").matrix == sp.eye(basis.size)
@@ -29,7 +30,9 @@ def test_singular_families():
     assert mc.project(basis, cdf=FGM).matrix == sp.diag(1, theta / 3, 0)
 
 
-@pytest.mark.parametrize("given", [{"cdf": "u v/(u + v - u v)"}, {"density": "2 u v/(u + v - u v)^3"}], ids=str)
+@pytest.mark.parametrize(
+    "given", [{"cdf": "u v/(u + v - u v)"}, {"density": "2 u v/(u + v - u v)^3"}], ids=str
+)
 def test_a_projection_that_is_no_copula(given):
     candidate = mc.project(mc.bases.legendre(2), **given)
     assert close(candidate.matrix[1, 1], 4 * sp.pi**2 - 39, 30)

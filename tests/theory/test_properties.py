@@ -28,7 +28,9 @@ def test_pqd_and_not_si():
     copula = cdf(f"u*v + 9*({W})^2")
     verdict = copula.has_property("SI")
     assert copula.has_property("PQD").status == "proved" and verdict.status == "refuted"
-    assert copula.cdf().diff(u, 2).subs({u: verdict.witness["u"], v: verdict.witness["v"]}) == -verdict.value > 0
+    assert (
+        copula.cdf().diff(u, 2).subs({u: verdict.witness["u"], v: verdict.witness["v"]}) == -verdict.value > 0
+    )
 
 
 def test_directions_differ():
@@ -62,7 +64,11 @@ def test_concordance_order():
 
 def test_ranges_over_families():
     found = cdf(FGM).measure_range("rho")
-    assert (found.values, found.minimum_at, found.maximum_at) == (Interval(R(-1, 3), R(1, 3)), {"theta": -1}, {"theta": 1})
+    assert (found.values, found.minimum_at, found.maximum_at) == (
+        Interval(R(-1, 3), R(1, 3)),
+        {"theta": -1},
+        {"theta": 1},
+    )
     assert mc.families.dirichlet(2).measure_range("rho").maximum == 10 / (3 * pi**2)
     assert cdf(FGM).measure_range("xi").values == Interval(0, R(1, 15))
     found = cdf(TWO_PARAMETER).measure_range("rho")
