@@ -114,7 +114,8 @@ def report(row: Row) -> bool:
     )
     outcome = ("met" if met else "MISSED") + reached
     print(
-        f"| {row.work} | {ours['seconds']:.3g} s | {baseline} | {target} | {outcome} | {ours['megabytes']:.0f} MB |",
+        f"| {row.work} | {ours['seconds']:.3g} s | {baseline} | {target} | {outcome} | "
+        f"{ours['megabytes']:.0f} MB |",
         flush=True,
     )
     return met

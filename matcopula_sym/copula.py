@@ -154,7 +154,7 @@ class MatrixCopula(Immutable):
             ) from None
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "MatrixCopula":
-        """With values or expressions for parameters, given as keywords or in a dict keyed by symbol or name."""
+        """With values or expressions for parameters, as keywords or in a dict keyed by symbol or name."""
         chosen = {
             s: read_constant(x, f"the value of {s}") for s, x in self._by_parameter(values, named).items()
         }
@@ -281,7 +281,7 @@ class MatrixCopula(Immutable):
     def has_property(
         self, name: str, given: str = "u", *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any
     ) -> Verdict:
-        """PQD, NQD, LTD, RTI, SI, TP2, exchangeable, radially_symmetric or idempotent; ranges as in `verify`."""
+        """PQD, NQD, LTD, RTI, SI, TP2, exchangeable, radially_symmetric or idempotent, as in `verify`."""
         ask = property_asker(name, given, of_copula=False)
         return self._answer(ask, self._by_parameter(None, ranges), timeout, "property_set()")
 
@@ -385,7 +385,8 @@ class MatrixCopula(Immutable):
             return f"MatrixCopula.from_{formula.kind}({text!r})"
         size = self.basis.size
         small = size <= _MOST_SHOWN and not isinstance(self.basis._change, SymmetricChange)
-        return f"MatrixCopula({self.basis}, {readable(self.matrix.tolist()) if small else f'<{size} × {size} matrix>'})"
+        matrix = readable(self.matrix.tolist()) if small else f"<{size} × {size} matrix>"
+        return f"MatrixCopula({self.basis}, {matrix})"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MatrixCopula):

@@ -221,7 +221,7 @@ def recheck(
 
 @contextmanager
 def integration_timeout(timeout: float | None) -> Iterator[None]:
-    """Within this block, SymPy's `integrate` gets this many seconds for each integral with no formula of ours."""
+    """Within this block, SymPy's `integrate` gets this long for each integral that we have no rule for."""
     token = integrate_budget.set(seconds_allowed(timeout))
     try:
         yield

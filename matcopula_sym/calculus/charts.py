@@ -110,7 +110,7 @@ def _half_angle(wave: Any, multiple: int, turn: int, highest: int) -> fmpq_poly:
 
 def _power_charts(atoms: Sequence[Atom], low: Number, high: Number) -> list[Chart] | None:
     exponents = [{X: key.power, **dict(key.factors)} for key in atoms]
-    bases = {base: rational_polynomial(base) for row in exponents for base in row}
+    bases: dict[sp.Expr, Any] = {base: rational_polynomial(base) for row in exponents for base in row}
     if None in bases.values() or not all(e.is_Rational for row in exponents for e in row.values()):
         return None
     indices = {base: math.lcm(*(row.get(base, sp.S.Zero).q for row in exponents)) for base in bases}

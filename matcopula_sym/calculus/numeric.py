@@ -1,4 +1,4 @@
-"""Functions as vectorised NumPy code, for plots, simulation and the search for candidates. No proof uses it."""
+"""Functions as vectorised NumPy code, for plots, simulation and searches. No proof uses it."""
 
 import importlib
 import math

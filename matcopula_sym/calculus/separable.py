@@ -123,7 +123,7 @@ class Separable:
         )
 
     def minimal(self) -> "Separable":
-        """Over just the spans that it needs, whatever its parameters: (1 − u)log(1 − u), not its two terms."""
+        """Over just the spans that it needs: (1 − u)log(1 − u), not its two terms."""
         function = self.compressed()
         for _ in range(2):
             parts = function.matrix.without_denominators()[0].collect(lambda g: bool(g.symbols)).values()
@@ -155,7 +155,7 @@ class Separable:
         return sp.Add(*(sp.Mul(c, f, g) for f, row in zip(left, rows) for c, g in row))
 
     def over_atoms(self) -> "Separable":
-        """The same function with all coefficients moved into the matrix; only exponents and rates stay out."""
+        """With all coefficients moved into the matrix; only exponents and rates stay out."""
         if not self.shape_symbols():
             return self
         used = [

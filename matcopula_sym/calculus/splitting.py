@@ -33,9 +33,9 @@ def split(expr: sp.Expr) -> Separable:
     try:
         products = _products(expr)
     except NotSeparableError:
-        products = _after_cancelling(expr)
-        if products is None:
+        if (cancelled := _after_cancelling(expr)) is None:
             raise
+        products = cancelled
     products = products or {_UNIT: 0 * ONE}
     rows = {f: k for k, f in enumerate(dict.fromkeys(f for f, _ in products))}
     columns = {g: k for k, g in enumerate(dict.fromkeys(g for _, g in products))}
@@ -167,7 +167,8 @@ def _cases(expr: sp.Piecewise) -> Products:
             chosen = next((k for k, region in enumerate(regions) if region.at(x, y)), None)
             if chosen is None:
                 raise NotSeparableError(
-                    f"the Piecewise has no value (NaN) at u = {x}, v = {y}; add a last branch with the condition True"
+                    f"the Piecewise has no value (NaN) at u = {x}, v = {y}; "
+                    "add a last branch with the condition True"
                 )
             if chosen not in branches:
                 branches[chosen] = _products(expr.args[chosen][0])

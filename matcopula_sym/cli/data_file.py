@@ -60,7 +60,8 @@ def _chosen_columns(rows: list[Row], header: list[str], wanted: list[str] | None
         if len(used) != 2:
             line = next((number for number, fields in rows if sum(map(bool, fields)) != 2), rows[0][0])
             raise InputError(
-                f"the data have {len(used)} columns, not 2 (see line {line}); pick two with --columns. If commas "
+                f"the data have {len(used)} columns, not 2 (see line {line}); "
+                "pick two with --columns. If commas "
                 "are also decimal marks, the file is ambiguous: save it with semicolons"
             )
         return used
@@ -74,11 +75,13 @@ def _check_decimal_marks(cells: list[tuple[int, str]], decimal: str | None) -> N
     commas, points = ([(line, x) for line, x in cells if mark in x] for mark in ",.")
     if stray := {",": points, ".": commas}.get(decimal or "") or (commas and points):
         raise InputError(
-            f"the data mix decimal points and commas, as in {stray[0][1]!r} on line {stray[0][0]}; use one mark"
+            f"the data mix decimal points and commas, as in {stray[0][1]!r} on line {stray[0][0]}; "
+            "use one mark"
         )
     if decimal is None and commas and all(_THOUSANDS.fullmatch(x) for _, x in commas):
         raise InputError(
-            f"{commas[0][1]!r} on line {commas[0][0]} is ambiguous: pass --decimal , if the comma is a decimal "
+            f"{commas[0][1]!r} on line {commas[0][0]} is ambiguous: pass --decimal , "
+            "if the comma is a decimal "
             "mark, or save the file without thousands separators"
         )
 
@@ -102,11 +105,13 @@ def read_data(text: str, columns: list[str] | None, decimal: str | None, header:
     titles, rows = rows[:start], rows[start:]
     if not rows:
         raise InputError("the sample is empty: the file has no row of numbers")
-    if header is None and not titles and rows[0][1] in (["0", "1"], ["1", "2"]) and len(rows) > 1:
-        if not all(field.isdecimal() for field in rows[1][1]):
-            raise InputError(
-                f"line {rows[0][0]} is ambiguous: it may number the columns; pass --header or --no-header"
-            )
+    numbers_columns = (
+        header is None and not titles and rows[0][1] in (["0", "1"], ["1", "2"]) and len(rows) > 1
+    )
+    if numbers_columns and not all(field.isdecimal() for field in rows[1][1]):
+        raise InputError(
+            f"line {rows[0][0]} is ambiguous: it may number the columns; pass --header or --no-header"
+        )
     chosen = _chosen_columns(rows, titles[-1][1] if titles else [], columns)
     cells = [(line, fields[k] if k < len(fields) else "") for line, fields in rows for k in chosen]
     for line, field in cells:

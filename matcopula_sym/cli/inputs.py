@@ -21,7 +21,7 @@ _FILE_NAME = re.compile(r".*\w\.(toml|tex|txt|json|csv)", re.IGNORECASE)
 
 def assignments(given: Iterable[str] | None, option: str) -> dict[str, str]:
     """From "a=1", "a=1, b=2" and the like."""
-    found = {}
+    found: dict[str, str] = {}
     for part in (part for text in given or () for part in split_outside_brackets(text, ",")):
         name, equals, value = (piece.strip() for piece in part.partition("="))
         if not (name and equals and value):

@@ -115,7 +115,8 @@ def _check(options: Any) -> Result:
         certificate = within(options.timeout, lambda: found.verdict.certificate, "writing the certificate")
         if certificate is None:
             found.notes.append(
-                "this verdict has no certificate; one needs a polynomial, piecewise polynomial or trigonometric "
+                "this verdict has no certificate; one needs a polynomial, "
+                "piecewise polynomial or trigonometric "
                 "density with rational coefficients, and a value for every parameter"
             )
         else:

@@ -31,7 +31,7 @@ def _exact(value: Any) -> Any:
 
 
 class Formatter:
-    """With `digits` given, every number gets that many, or the command fails; otherwise a few where they help."""
+    """With `digits`, every number gets that many or the command fails; otherwise a few where they help."""
 
     def __init__(self, digits: int | None, timeout: float | None) -> None:
         self._asked, self._digits, self._timeout = digits is not None, digits or 10, timeout

@@ -99,7 +99,8 @@ def resultant(first: fmpq_mpoly, second: fmpq_mpoly, name: str) -> fmpq_mpoly:
     if m * n * math.prod(bound + 1 for bound in bounds.values()) ** 1.5 * words**1.3 <= _LARGEST_DIRECT_COST:
         return first.resultant(second, name)
     other = min(bounds, key=bounds.__getitem__)
-    points, values = [], []
+    points: list[int] = []
+    values = []
     candidate = 0
     while len(points) <= bounds[other]:
         a, b = first.subs({other: candidate}), second.subs({other: candidate})
@@ -190,7 +191,7 @@ def _norm_in_one_field(ring: Ring, poly: fmpq_mpoly) -> fmpq_mpoly:
     moved = poly.project_to_context(spare) + spare.gens()[-1]
     for generator in ring.generators:
         if generator.is_algebraic and degree_in(moved, generator.name) > 0:
-            moved = resultant(moved, generator.relation.project_to_context(spare), generator.name)
+            moved = resultant(moved, ring.adopt(generator.relation).project_to_context(spare), generator.name)
     return ring.adopt(next(c for c in coefficients_in(moved, "shift") if c))
 
 
@@ -213,7 +214,7 @@ def as_root(value: Number, unknown: Generator) -> RealRoot:
 
 
 def simplest_form(value: Number) -> sp.Expr:
-    """An algebraic constant as a rational, a short radical or one `CRootOf`, and so any such factor of another."""
+    """With its algebraic factor written as a rational, a short radical or one `CRootOf`."""
     if not is_algebraic(value):
         top, bottom = (
             collect(part(value), lambda g: not g.is_algebraic) for part in (numerator, denominator)

@@ -25,7 +25,8 @@ class _Subdivision:
         if integral.free_symbols or any(len(limit) != 3 for limit in integral.limits):
             raise UndecidedError("there is no certified enclosure of an integral with parameters")
         self._variables = [sp.Dummy(positive=True) for _ in integral.limits]
-        integrand, jacobian, sides = integral.function, sp.S.One, []
+        integrand, jacobian = integral.function, sp.S.One
+        sides: list[sp.Expr] = []
         for (variable, start, end), unit in zip(integral.limits, self._variables):
             move = {variable: start + (end - start) * unit}
             integrand, jacobian = integrand.xreplace(move), jacobian.xreplace(move) * (end - start)

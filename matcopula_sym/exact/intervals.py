@@ -205,7 +205,7 @@ class RangeCompiler:
             if partner and partner[1].is_positive and count.is_Integer and count > 0:
                 powers.remove(partner)
                 powers.remove((logarithm, count))
-                parts.append(self._damped_log(*partner, int(count)))
+                parts.append(self._damped_log(partner[0], partner[1], int(count)))
         parts += [self(base**exponent) for base, exponent in powers]
         return lambda box: reduce(Range.times, [part(box) for part in parts])
 

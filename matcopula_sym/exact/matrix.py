@@ -79,7 +79,9 @@ class Mat:
 
     @classmethod
     def from_sympy(cls, matrix: sp.MatrixBase) -> "Mat":
-        return cls.sparse(*matrix.shape, {place: to_number(x) for place, x in matrix.todok().items()})
+        return cls.sparse(
+            matrix.rows, matrix.cols, {place: to_number(x) for place, x in matrix.todok().items()}
+        )
 
     def to_sympy(self, write: Callable[[Any], sp.Expr] = to_expr) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(*self.shape, [write(x) if x else sp.S.Zero for x in self.entries()])

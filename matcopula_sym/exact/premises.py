@@ -49,7 +49,7 @@ class CopulaDensity(Premise):
 
 @lru_cache(maxsize=256)
 def merged_integrals(expr: sp.Expr) -> sp.Expr:
-    """A sum of integrals against one marked formula as one integral, whose enclosure is tighter and cheaper."""
+    """A sum of integrals against one marked formula as one, whose enclosure is tighter and cheaper."""
     groups: dict[tuple[Any, ...], list[sp.Expr]] = {}
     others = []
     for term in sp.Add.make_args(expr):

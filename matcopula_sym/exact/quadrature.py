@@ -99,7 +99,7 @@ def _on_unit_cube(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict)
 def _tail(integrand: Integrand, dimension: int, reach: int) -> arb:
     """The largest term at the nodes nearest the ends, which shows what lies beyond them."""
     nodes = sorted(_nodes(4, reach), key=lambda node: node[0])
-    lines = [((), nodes[0]), ((), nodes[-1])]
+    lines: list[tuple[tuple[Node, ...], Node]] = [((), nodes[0]), ((), nodes[-1])]
     if dimension == 2:
         middle = nodes[len(nodes) // 2]
         lines = [((middle,), end) for _, end in lines] + [((end,), middle) for _, end in lines]
@@ -112,7 +112,9 @@ def _tail(integrand: Integrand, dimension: int, reach: int) -> arb:
 
 def _refine(integrand: Integrand, count: int, dimension: int, bits: int, reach: int) -> list[arb] | None:
     """Sums at ever finer steps until they settle; `None` if the ends need nodes closer to them."""
-    sums, history, changes = arb_mat(count, 1), [], []  # type: arb_mat, list[list[arb]], list[float]
+    sums = arb_mat(count, 1)
+    history: list[list[arb]] = []
+    changes: list[float] = []
     tail = _tail(integrand, dimension, reach)
     for level in range(1, _FINEST_LEVEL[dimension] + 1):
         for outer, weight, nodes in _new_rows(level, reach, dimension):

@@ -29,7 +29,7 @@ class Scalar:
         self.ring, self.num, self.den = ring, num, den
         self._expr: sp.Expr | None = None
 
-    def _with(self, other: Any) -> tuple[Ring, Any, Any, Any, Any]:
+    def _with(self, other: Any) -> tuple[Any, ...]:
         ring = join(self.ring, other.ring)
         return ring, *(ring.adopt(part) for part in (self.num, self.den, other.num, other.den))
 

@@ -22,7 +22,7 @@ class Optimum(NamedTuple):
 
 
 class _Tableau:
-    """Rows: the constraints, the objective, the first phase's objective. The last column is the right side."""
+    """Rows: the constraints, the objective, the first phase's. The last column is the right side."""
 
     def __init__(self, rows: list[list[Any]]) -> None:
         self.table = Mat(rows)

@@ -96,11 +96,19 @@ class Arranger:
             return Token("CLOSE", "|", bar.position)
         current = _split(group.items, "COMMA")[-1]
         is_heading = bool(current) and any(t.kind == "REL" and t.value == "==" for t in current)
-        if last and (
-            last.kind == "OR" and bar.tight or after_operand and _holds_relation(current) and not is_heading
+        if (
+            last
+            and (
+                last.kind == "OR"
+                and bar.tight
+                or after_operand
+                and _holds_relation(current)
+                and not is_heading
+            )
+            and group.value != "cases"
+            and not any(t.kind == "CALL" for t in current)
         ):
-            if group.value != "cases" and not any(t.kind == "CALL" for t in current):
-                return Token("OR", "or", bar.position, bar.tight)
+            return Token("OR", "or", bar.position, bar.tight)
         return Token("OPEN", "|", bar.position, bar.tight)
 
     def _strip(self, items: list[Token]) -> list[Token]:

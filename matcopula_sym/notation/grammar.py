@@ -133,7 +133,7 @@ class _Builder(lark.Transformer):
         for part in parts:
             if isinstance(part, _Lexeme):
                 dividing = part.type == "SLASH"
-            elif isinstance(part, tuple) or isinstance(part, sp.Lambda):
+            elif isinstance(part, (tuple, sp.Lambda)):
                 raise InputError(
                     "a comma-separated list stands inside a product; is a function name missing?"
                 )

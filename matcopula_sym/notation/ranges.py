@@ -40,9 +40,9 @@ def read_range(value: Any) -> list[tuple[sp.Expr, sp.Expr, bool, bool]]:
             f"a range must be an Interval, a finite set or a union of them, and not empty; got {value}"
         )
     opened = (False, False)
-    if isinstance(value, str) and (match := re.fullmatch(r"\s*([\[(])(.*)([\])])\s*", value, re.DOTALL)):
-        if len(ends := split_outside_brackets(match[2], ",")) > 1:
-            value, opened = ends, (match[1] == "(", match[3] == ")")
+    match = re.fullmatch(r"\s*([\[(])(.*)([\])])\s*", value, re.DOTALL) if isinstance(value, str) else None
+    if match and len(ends := split_outside_brackets(match[2], ",")) > 1:
+        value, opened = ends, (match[1] == "(", match[3] == ")")
     if not isinstance(value, tuple | list):
         value = value, value
     if len(value) != 2:

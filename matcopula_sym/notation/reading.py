@@ -180,7 +180,9 @@ def read_matrix(value: Any) -> Mat:
         limits.BASIS_SIZE.check(max(len(rows), len(rows[0])))
         shape = (len(rows), len(rows[0]))
         entries = {(i, j): entry for i, row in enumerate(rows) for j, entry in enumerate(row)}
-    matrix = Mat.sparse(*shape, {place: _read_entry(entry, place) for place, entry in entries.items()})
+    matrix = Mat.sparse(
+        shape[0], shape[1], {place: _read_entry(entry, place) for place, entry in entries.items()}
+    )
     return matrix.substitute(unification(matrix.symbols()))
 
 

@@ -79,9 +79,11 @@ _SYMBOLS = _table(
 )
 _SPACING = re.compile(
     r"""(?: \s | [$\u200b\u2061\u2062\ufeff] | \\(?!\[[A-Z][a-z]+\])[,;:!\ \n()\[\]] | \\(?:left|right)\.
-      | \\(?:left|right|[Bb]igg?[lrm]?|q?quad|(?:display|text)style|nonumber|notag|enspace|thinspace)(?![A-Za-z])
+      | \\(?:left|right|[Bb]igg?[lrm]?|q?quad|(?:display|text)style
+          |nonumber|notag|enspace|thinspace)(?![A-Za-z])
       | \\(?:label|tag|hspace)\*?\{[^{}]*\}
-      | \\(?:begin|end)\{(?:equation|align|aligned|eqnarray|multline|gather|split|displaymath|math)\*?\} )+""",
+      | \\(?:begin|end)\{(?:equation|align|aligned|eqnarray|multline
+          |gather|split|displaymath|math)\*?\} )+""",
     re.VERBOSE,
 )
 _SYMBOL = re.compile(r"\\[A-Za-z]+|\\.|\*\*|[<>=!:]=|&&|.", re.DOTALL)

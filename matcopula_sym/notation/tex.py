@@ -228,7 +228,8 @@ class Writer(LatexPrinter):
 
     def _print_Interval(self, interval: Any) -> str:
         low, high = (self._short(end, _WIDEST_ENTRY) for end in interval.args[:2])
-        return rf"\left{'(' if interval.left_open else '['}{low}, {high}\right{')' if interval.right_open else ']'}"
+        left, right = "(" if interval.left_open else "[", ")" if interval.right_open else "]"
+        return rf"\left{left}{low}, {high}\right{right}"
 
     def _print_Union(self, union: Any) -> str:
         return rf"{BREAK} \cup ".join(map(self.write, union.args))

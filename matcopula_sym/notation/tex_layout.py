@@ -48,7 +48,7 @@ def _escaped_character(character: str) -> str:
         return " "
     if (name := greek_name(character)) in (*GREEK, "pi"):
         return f"$\\{name}$"
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

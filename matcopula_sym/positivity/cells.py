@@ -57,7 +57,7 @@ def value_at(cell: Cell, x: Number, y: Number) -> Any:
 
 
 def _line_expr(side: Side, coefficients: list[Any], variable: sp.Symbol) -> sp.Expr:
-    """Factored where there is a singular factor, so that a zero of its cofactor tames it: (1 − t)log(1 − t)."""
+    """Factored, so that a zero of its cofactor tames a singular factor: (1 − t)log(1 − t)."""
     terms = {key: c for key, c in zip(side.atoms, coefficients) if c}
     expr = piece_expr(terms, variable, factored=any(key.factors for key in terms))
     roots = [

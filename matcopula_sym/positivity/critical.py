@@ -116,10 +116,10 @@ def _at_crossings(
     xs, ys = (_eliminated(ring, p, q, variable) for variable in (_Y, _X))
     heights = _meeting_square(ring, ys)
     for across in _meeting_square(ring, xs) if heights else ():
-        if not ring.relations and degree_in(across, _X) > _LARGEST_ELIMINATED_DEGREE:
-            if (values := _conjugate_product(across, ys, (p, q), poly, name)) is not None:
-                yield embed(fmpq_poly(values), ring.context, name)
-                continue
+        large = not ring.relations and degree_in(across, _X) > _LARGEST_ELIMINATED_DEGREE
+        if large and (values := _conjugate_product(across, ys, (p, q), poly, name)) is not None:
+            yield embed(fmpq_poly(values), ring.context, name)
+            continue
         curve = min((f for f in (q, p) if degree_in(f, _Y) > 0), key=lambda f: degree_in(f, _Y))
         try:
             yield _eliminated(ring, across, _eliminated(ring, curve, poly, _Y), _X)

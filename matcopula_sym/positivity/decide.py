@@ -1,4 +1,4 @@
-"""Is a sum of products ≥ 0 almost everywhere on the square? Each cell takes the first method that settles it."""
+"""Is a sum of products ≥ 0 almost everywhere on the square? Each cell takes the first method that works."""
 
 from dataclasses import replace
 from functools import partial
@@ -88,11 +88,11 @@ def _on_cell(cell: Cell) -> Outcome:
         return (outcome.holds is None and _by_ranges(cell)) or outcome
     if patches is None:
         return _by_ranges(cell) or _by_balls(cell)
-    methods = []
+    methods: list[str] = []
     for patch in patches:
         found = by_subdivision(patch.matrix)
-        if found is None and not methods and suits_ranges(cell) and (outcome := _by_ranges(cell)):
-            return outcome
+        if found is None and not methods and suits_ranges(cell) and (ranged := _by_ranges(cell)):
+            return ranged
         found = found or _by_algebra(patch)
         if found is None:
             return _by_ranges(cell) or _by_balls(cell)

@@ -81,9 +81,10 @@ def simple_witness(cell: Cell, place: Place, method: str) -> Outcome:
     # Exact values of other functions than powers are dear, so balls choose the point first.
     dear = any(key.degree is None for side in (cell.across, cell.up) for key in side.atoms)
     for x, y, bits in _candidates(cell, *map(to_number, place)):
-        if not (dear and _fails_to_look_negative(cell, x, y, bits)):
-            if is_clearly_negative(value := value_at(cell, x, y), bits):
-                return Outcome(False, method, (to_expr(x), to_expr(y)), to_expr(value))
+        if dear and _fails_to_look_negative(cell, x, y, bits):
+            continue
+        if is_clearly_negative(value := value_at(cell, x, y), bits):
+            return Outcome(False, method, (to_expr(x), to_expr(y)), to_expr(value))
     raise UndecidedError("the function is negative, but at no point that can be written down")
 
 
@@ -96,7 +97,7 @@ def _fails_to_look_negative(cell: Cell, x: Number, y: Number, bits: int) -> bool
             for side, z in ((cell.across, x), (cell.up, y))
         )
         known: dict[sp.Expr, Any] = {}
-        value = sum(
+        value: Any = sum(
             number_ball(c, False, known) * a * b
             for row, a in zip(cell.matrix.rows, across)
             for c, b in zip(row, up)

@@ -1,4 +1,4 @@
-"""Confirming a certificate. Everything is derived again from its formula; its other entries are only hints."""
+"""Confirming a certificate. Everything is derived again from its formula; the rest is only hints."""
 
 import math
 from itertools import pairwise
@@ -20,7 +20,8 @@ def confirm(certificate: Any) -> str:
         raise InputError(f'this is not a certificate: it lacks "format": "{FORMAT}"')
     if certificate.get("version") != VERSION:
         raise InputError(
-            f"the certificate has version {certificate.get('version')!r}; this release reads version {VERSION}"
+            f"the certificate has version {certificate.get('version')!r}; "
+            f"this release reads version {VERSION}"
         )
     try:
         (kind,) = {"cdf", "density"} & certificate.keys()

@@ -71,7 +71,7 @@ class Grid:
             self.sides = {variable: list(pairwise(sorted(marks))) for variable, marks in self._marks.items()}
             cells = product(self.sides[u], self.sides[v])
             self.smooth = {(a, b): self._resolve(formula, {u: sum(a) / 2, v: sum(b) / 2}) for a, b in cells}
-        self.formulas = {cell: _expanded(expr) for cell, expr in self.smooth.items()}
+        self.formulas: dict[tuple, sp.Expr] = {cell: _expanded(expr) for cell, expr in self.smooth.items()}
         for expr in self.formulas.values():
             list(_terms(expr))
 

@@ -53,7 +53,8 @@ def _find_admissible(found: Analysis) -> Verdict:
         free = [symbol for symbol in model.parameters if symbol not in shapes]
         if len(free) != 1 or (shaped := admissible.shaped_solution(model, free[0])) is None:
             raise UndecidedError(
-                f"the admissible set depends on {min(map(str, shapes))} in a way that has no formula here; set it"
+                f"the admissible set depends on {min(map(str, shapes))} in a way that has no formula "
+                "here; set it"
             )
         found.admissible, found.parameter = admissible.shaped_interval(shaped), free[0]
         found.assuming, method = (
@@ -74,7 +75,8 @@ def _find_admissible(found: Analysis) -> Verdict:
     text = readable(found.admissible)
     return Verdict(
         "proved",
-        f"{given}it is a copula exactly {f'for {where}{text}' if len(text) < 60 else 'on the admissible set'}",
+        f"{given}it is a copula exactly "
+        f"{f'for {where}{text}' if len(text) < 60 else 'on the admissible set'}",
         method,
     )
 
@@ -134,9 +136,8 @@ def _add_measures(found: Analysis, left: Callable[[], float]) -> None:
     for name in ("rho", "tau"):
         add(found.measures, name, name, max(left(), 1.0), measure(name))
     primitives = model.frame.primitives if "tau" in found.measures else []
-    if primitives and attempt(
-        min(left(), _EXTRA_SECONDS), lambda: closed_inner_products(primitives, primitives)
-    ):
+    closed = attempt(min(left(), _EXTRA_SECONDS), lambda: closed_inner_products(primitives, primitives))
+    if primitives and closed:
         for name in ("beta", "gamma", "footrule", "xi", "phi2"):
             add(found.measures, name, name, min(left(), _EXTRA_SECONDS), measure(name))
     solved = found.admissible not in (None, sp.false, sp.S.EmptySet) and not admissible.shape_parameters(

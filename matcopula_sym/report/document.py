@@ -74,10 +74,10 @@ class _Page:
 
     def matrix(self, name: str, matrix: sp.MatrixBase) -> None:
         self.display([f"{name} = {self.writer.write(matrix)}"])
-        if not matrix.free_symbols and matrix.has(sp.RootSum, sp.CRootOf, sp.Integral):
-            if digits := attempt(_DIGITS_SECONDS, lambda: matrix_digits(matrix, 5)):
-                floats = sp.Matrix(*matrix.shape, lambda i, j: sp.Float(digits[i, j], 4))
-                self.display([rf"{name} \approx {self.writer.write(floats)}"])
+        opaque = not matrix.free_symbols and matrix.has(sp.RootSum, sp.CRootOf, sp.Integral)
+        if opaque and (digits := attempt(_DIGITS_SECONDS, lambda: matrix_digits(matrix, 5))):
+            floats = sp.Matrix(*matrix.shape, lambda i, j: sp.Float(digits[i, j], 4))
+            self.display([rf"{name} \approx {self.writer.write(floats)}"])
 
     def finished(self, standalone: bool) -> str:
         body = "\n".join(["\\begingroup\\allowdisplaybreaks", *self._parts, "\\endgroup"]) + "\n"

@@ -21,7 +21,10 @@ from .construction import substituted
 from .model import Model
 from .questions import Asker, judge, membership
 
-_OTHER_WAYS = "check a box with verify(a=Interval(...), b=Interval(...)), or take a slice with subs and use admissible_set"
+_OTHER_WAYS = (
+    "check a box with verify(a=Interval(...), b=Interval(...)), "
+    "or take a slice with subs and use admissible_set"
+)
 
 
 class Solution(NamedTuple):
@@ -47,7 +50,8 @@ def solve_one(ask: Asker, model: Model) -> Solution:
     (parameter,) = model.parameters
     if shape_parameters(model):
         raise UndecidedError(
-            f"{parameter} shapes the functions themselves, so its set cannot be derived; verify single values with subs"
+            f"{parameter} shapes the functions themselves, so its set cannot be derived; "
+            "verify single values with subs"
         )
     question = ask(model)
     obstacles = [value for identity in question.identities for value in identity.obstacles()]
@@ -76,7 +80,8 @@ def chosen_parameter(model: Model, named: sp.Symbol | None) -> sp.Symbol:
         raise InputError("there is no parameter, so there is no admissible set; use verify()")
     if len(model.parameters) > 1:
         raise InputError(
-            f"there are several parameters ({', '.join(map(str, model.parameters))}); use admissible_region(), "
+            f"there are several parameters ({', '.join(map(str, model.parameters))}); "
+            "use admissible_region(), "
             "name one of them, or set the others with subs"
         )
     return model.parameters[0]

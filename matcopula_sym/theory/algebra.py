@@ -59,7 +59,8 @@ def star_power(model: Model, exponent: sp.Expr) -> Model:
             int(exponent) if exponent.is_Integer else exponent, "the exponent", 1, limits.STAR_POWER
         )
         return Model(frame, _times_power(matrix, frame.gram @ matrix, count - 1))
-    step, entries = matrix @ frame.gram, {}
+    step = matrix @ frame.gram
+    entries: dict[tuple[int, int], Any] = {}
     for block in step.blocks():
         power = _symbolic_power(step.select(block, block), exponent)
         entries |= {(i, j): power[a, b] for a, i in enumerate(block) for b, j in enumerate(block)}

@@ -76,7 +76,8 @@ def check_independent(functions: Sequence[Function], letter: str) -> None:
             *(tidy(c) * sp.Symbol(f"{letter}_{k + 1}") for c, k in zip(table.rows[extra], chosen))
         )
         raise InputError(
-            f"the functions are linearly dependent: {letter}_{extra + 1} = {relation}; drop function {extra + 1}"
+            f"the functions are linearly dependent: {letter}_{extra + 1} = {relation}; "
+            f"drop function {extra + 1}"
         )
     confirm_independence(functions)
 
@@ -120,12 +121,14 @@ def partition_matrix(weights: Mat) -> Mat:
         for k, row in enumerate(matrix.rows):
             if not is_zero((found := total(row)) - 1):
                 raise InputError(
-                    f"M is not doubly stochastic: {name} {k} sums to {tidy(found)}; every row and column must sum to 1"
+                    f"M is not doubly stochastic: {name} {k} sums to {tidy(found)}; "
+                    "every row and column must sum to 1"
                 )
     for k, entry in enumerate(weights.entries()):
         if not (isinstance(entry, Scalar) and symbols_of([entry])) and sign(entry) < 0:
             raise InputError(
-                f"M is not doubly stochastic: entry {list(divmod(k, size))} is {tidy(entry)}; none may be negative"
+                f"M is not doubly stochastic: entry {list(divmod(k, size))} is {tidy(entry)}; "
+                "none may be negative"
             )
     # H⁻¹ has 1/p in its first column and δᵢⱼ − 1/p in the others, which leaves pM − 1.
     inner = [[0, *(size * entry - 1 for entry in row[1:])] for row in weights.rows[1:]]

@@ -52,7 +52,8 @@ def best(frame: Frame, name: str, side: int, tolerance: fmpq) -> Best:
         return Best(value, value, matrix)
     matrix, bound = _Programme(frame, weights.scaled(side)).solve(tolerance)
     ends = [tidy(weights.dot(matrix) + constant), rational(side * bound + constant)]
-    return Best(*ends[::side], matrix)
+    low, high = ends[::side]
+    return Best(low, high, matrix)
 
 
 def _on_steps(frame: Frame, weights: Mat) -> Mat:

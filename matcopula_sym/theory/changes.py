@@ -1,4 +1,4 @@
-"""An orthonormal basis φ = Tψ over a frame ψ. All computing happens in ψ; T only translates what goes in and out."""
+"""An orthonormal basis φ = Tψ over a frame ψ. Computing happens in ψ; T only translates."""
 
 from functools import cached_property
 

@@ -103,7 +103,7 @@ def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
     ):
         return Verdict("proved", "the two are equal", ALGEBRA)
     function = _on_square(first - second)
-    breaks = {}
+    breaks: dict[sp.Symbol, list[sp.Expr]] = {}
     if function is not None:
         for symbols, side in (((t, u), function.left), ((v,), function.right)):
             marks = sorted({to_expr(x) for f in side for x in f.breaks})

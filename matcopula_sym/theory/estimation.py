@@ -102,7 +102,8 @@ def _sums(pairs: Sequence[Pair], rows: Sequence[Atom], columns: Sequence[Atom], 
 def estimate(frame: Frame, pairs: Sequence[Pair], centered: bool) -> Model:
     stage("summing over the sample")
     coordinates = Coordinates(frame.functions)
-    breaks, cells = coordinates.breaks, {}  # type: list[Any], dict[tuple[int, int], list[Pair]]
+    breaks = coordinates.breaks
+    cells: dict[tuple[int, int], list[Pair]] = {}
     inner = breaks[1:-1]
     if not inner:
         cells[0, 0] = list(pairs)
@@ -112,7 +113,7 @@ def estimate(frame: Frame, pairs: Sequence[Pair], centered: bool) -> Model:
         for pair in pairs:
             i, j = (bisect_right(marks, key(fmpq(x.numerator, x.denominator))) for x in pair)
             cells.setdefault((i, j), []).append(pair)
-    entries = {}
+    entries: dict[tuple[int, int], Any] = {}
     for (i, j), members in cells.items():
         rows, columns = coordinates.places[i], coordinates.places[j]
         sums = _sums(members, list(rows), list(columns), (breaks[i : i + 2], breaks[j : j + 2]))

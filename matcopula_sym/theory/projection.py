@@ -1,6 +1,7 @@
 """P_φ of any copula, and the paper's Bernstein and checkerboard approximations."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise, product
 from typing import Any
 
@@ -82,7 +83,8 @@ def _by_parts(functions: list[Function], cdf: sp.Expr) -> Mat:
         ends = Mat.column(f.at(ONE) for f in functions)
     except UnboundedError:
         raise InputError(
-            "projecting a cdf needs basis functions that are bounded near 1 and their breaks; pass the density"
+            "projecting a cdf needs basis functions that are bounded near 1 and their breaks; "
+            "pass the density"
         ) from None
     result = _against(slopes, cdf, CopulaCdf) - ends @ ends.T
     if not points:
@@ -121,19 +123,18 @@ def check_cdf(cdf: sp.Expr) -> None:
         ):
             if _is_clearly_off(cdf.xreplace({own: spot, other: end}) - wanted, 1e-20):
                 raise InputError(
-                    f"the cdf {failure}: at {own} = {spot}, {other} = {round(end)} it is not {wanted}; pass a copula's cdf"
+                    f"the cdf {failure}: at {own} = {spot}, "
+                    f"{other} = {round(end)} it is not {wanted}; pass a copula's cdf"
                 )
 
 
 def _check_density(density: sp.Expr) -> None:
     for own, other in ((u, v), (v, u)):
-        line = density.xreplace({own: _SPOTS[1]})
-        if attempt(
-            _SPOT_CHECK_SECONDS,
-            lambda line=line, other=other: _is_clearly_off(sp.Integral(line, (other, 0, 1)) - 1, 1e-8),
-        ):  # type: ignore[misc]
+        excess = sp.Integral(density.xreplace({own: _SPOTS[1]}), (other, 0, 1)) - 1
+        if attempt(_SPOT_CHECK_SECONDS, partial(_is_clearly_off, excess, 1e-8)):
             raise InputError(
-                f"the density does not integrate to 1 over {other} at {own} = {_SPOTS[1]}; pass a copula's density"
+                f"the density does not integrate to 1 over {other} at {own} = {_SPOTS[1]}; "
+                "pass a copula's density"
             )
 
 

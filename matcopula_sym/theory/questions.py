@@ -125,6 +125,12 @@ def _judge_identity(identity: Identity) -> Verdict | None:
     return Verdict("refuted", reason, ALGEBRA, point if identity.gives_witness else None, found[1])
 
 
+def enclosure_text(outcome: Outcome) -> str:
+    low, high = (sp.N(end, 5) for end in outcome.enclosure or ())
+    near = ", ".join(f"{name} = {float(x):.6g}" for name, x in zip("uv", outcome.place or ()))
+    return f"its minimum lies in [{low}, {high}], near {near}"
+
+
 def verdict_of(outcome: Outcome, inequality: Inequality) -> Verdict:
     """For an outcome that is refuted or undecided."""
     point = dict(zip("uv", outcome.place or ())) | dict([inequality.fixed] if inequality.fixed else [])
@@ -132,12 +138,7 @@ def verdict_of(outcome: Outcome, inequality: Inequality) -> Verdict:
         reason = f"{inequality.name} is negative: it is {brief(outcome.value)} at {point_text(point)}"
         return Verdict("refuted", reason, outcome.method, point, outcome.value)
     reason = f"cannot decide whether {inequality.name} is non-negative"
-    if outcome.enclosure:
-        low, high = (
-            f"{float(end):.3g}" if abs(end) > 1e-300 else str(sp.N(end, 3)) for end in outcome.enclosure
-        )
-        near = ", ".join(f"{name} = {float(x):.6g}" for name, x in point.items())
-        reason += f": its minimum lies in [{low}, {high}], near {near}"
+    reason += f": {enclosure_text(outcome)}" if outcome.enclosure else ""
     return Verdict("undecided", reason, outcome.method, enclosure=outcome.enclosure)
 
 

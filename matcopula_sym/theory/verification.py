@@ -12,7 +12,7 @@ from ..errors import InputError, TimeLimitError, UndecidedError
 from ..exact.scalar import numerator, symbols_of
 from ..exact.signs import is_zero, sample_points
 from ..notation.printing import point_text
-from ..positivity.outcome import unfinished
+from ..positivity.outcome import Outcome, unfinished
 from ..positivity.spans import EVERYTHING, order
 from ..verdict import Verdict
 from .admissible import admissible_region, shape_parameters, solve_one
@@ -20,27 +20,25 @@ from .boxes import Stretch, judge_at, judge_on_box
 from .certificates import Certifier
 from .construction import substituted
 from .model import Model
-from .questions import Asker, Inequality, judge, membership, verdict_of
+from .questions import Asker, enclosure_text, judge, membership
 
 _WHOLE_LINE_SECONDS = 20.0
 
 
 def timed_verdict(timeout: float | None, work: Callable[[], Verdict]) -> Verdict:
     """Running out of time, or of methods, is an undecided verdict that says what is known."""
-    seconds, waiting = seconds_allowed(timeout), []  # type: float, list[Any]
+    seconds = seconds_allowed(timeout)
+    waiting: list[Callable[[], Outcome]] = []
     stage("checking the conditions")
     tokens = unfinished.set(waiting), integrate_budget.set(min(integrate_budget.get(), seconds / 4))
     try:
         return within(seconds, work, "the search")
     except TimeLimitError:
         reason = f"time ran out after {seconds:g} s while {current()}, with no counterexample found"
-        known = (
-            attempt(1, lambda: verdict_of(waiting[0](), Inequality(None, "the function")))
-            if waiting
-            else None
-        )  # type: ignore[arg-type]
+        known = attempt(1, waiting[0]) if waiting else None
         if known is not None and known.enclosure:
-            return replace(known, reason=f"{reason}; {known.reason.partition(': ')[2]}")
+            reason += f"; on the cell being searched, {enclosure_text(known)}"
+            return Verdict("undecided", reason, known.method, enclosure=known.enclosure)
         return Verdict("undecided", f"{reason}; allow more with a larger timeout", "time limit")
     except UndecidedError as error:
         return Verdict("undecided", str(error), "no method applies")

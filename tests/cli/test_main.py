@@ -119,7 +119,8 @@ def test_certificates(run, tmp_path):
         ("f.toml", 'name = "FGM"\r\ncdf = "uv + θ uv(1−u)(1−v)"\r\n'),
         (
             "f.tex",
-            "For $|\\theta| \\le 1$ let % note\r\n\\[ C(u,v) = uv + \\theta uv\\bar u\\bar v. \\]\r\nThen $C$ is.",
+            "For $|\\theta| \\le 1$ let % note\r\n\\[ C(u,v) = uv + \\theta uv\\bar u\\bar v. "
+            "\\]\r\nThen $C$ is.",
         ),
     ],
 )

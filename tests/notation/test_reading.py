@@ -27,7 +27,9 @@ NOTATIONS = {
         "xy + xy(1-x)(1-y)(3theta + 5theta^2(1-2x)(1-2y))",
         "uv + uv(1−u)(1−v)(3θ + 5θ²(1−2u)(1−2v))",
         "u v + u v (1-u) (1-v) (3 theta + 5 theta^2 (1-2 u) (1-2 v))",
-        r"\begin{equation}\label{eq:s} C(u,v)=uv+uv\bar u\bar v\bigl\{3\theta+5\theta^2(1-2u)(1-2v)\bigr\}, \end{equation}",
+        r"\begin{equation}\label{eq:s}"
+        r"C(u,v)=uv+uv\bar u\bar v\bigl\{3\theta+5\theta^2(1-2u)(1-2v)\bigr\},"
+        r"\end{equation}",
     ),
     "asymmetric": (
         "uv + theta uv(1-u)(1-v)(u + 2v^2 - 3uv)",
