@@ -11,11 +11,15 @@ import matcopula_sym as mc
 from matcopula_sym.cli.main import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {
+    path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
 
 
 def blocks(language):
-    return [block for page in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)]
+    return [
+        block for page in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+    ]
 
 
 @pytest.mark.parametrize("name", sorted(name for name in PAGES if ">>>" in PAGES[name]))
@@ -24,7 +28,9 @@ def test_python_examples(name):
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
-@pytest.mark.parametrize("example", [x for block in blocks("console") for x in block.split("$ matcopula ")[1:]])
+@pytest.mark.parametrize(
+    "example", [x for block in blocks("console") for x in block.split("$ matcopula ")[1:]]
+)
 def test_command_examples(example, capsys):
     command, wanted = example.split("\n", 1)
     main(shlex.split(command))

@@ -170,7 +170,20 @@ def agrees_numerically(candidate: sp.Expr, integral: sp.Expr) -> bool:
                     return False
     except MatcopulaError:
         return False
-    return True
+    # It was derived for positive parameters, so it must not be a different real number at negative ones.
+    point = next(sample_points(integral.free_symbols))
+    flips = [(s, -x) for s in point if not s.is_nonnegative for x in (point[s], point[s] % 1) if x]
+    return not any(
+        _differs(candidate.xreplace(at), integral.xreplace(at)) for at in ({**point, s: x} for s, x in flips)
+    )
+
+
+def _differs(candidate: sp.Expr, integral: sp.Expr) -> bool:
+    try:
+        with working_bits(_CHECK_BITS):
+            return bool(abs(ball(candidate) - ball(integral, estimate=True)) > arb(2) ** -40)
+    except MatcopulaError:
+        return False
 
 
 def _by_sympy(integrand: sp.Expr, *bounds: sp.Expr) -> sp.Expr | None:

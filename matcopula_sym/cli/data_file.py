@@ -57,6 +57,10 @@ def _delimiter(lines: list[str]) -> str:
 def _chosen_columns(rows: list[Row], header: list[str], wanted: list[str] | None) -> list[int]:
     used = sorted({k for _, fields in rows for k, field in enumerate(fields) if field})
     if wanted is None:
+        names = [name.lower() for name in header]
+        for pair in ("uv", "xy"):
+            if all(names.count(name) == 1 for name in pair):
+                return [names.index(name) for name in pair]
         if len(used) != 2:
             line = next((number for number, fields in rows if sum(map(bool, fields)) != 2), rows[0][0])
             raise InputError(

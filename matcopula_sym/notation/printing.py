@@ -149,9 +149,11 @@ def readable(value: sp.Basic) -> str:
 
 def brief(value: sp.Basic) -> str:
     """For a sentence: exact if it is short, else a few digits."""
-    text = readable(value)
-    if len(text) <= _LONGEST_SHOWN:
-        return text
+    try:
+        if len(text := readable(value)) <= _LONGEST_SHOWN:
+            return text
+    except ValueError:  # Python refuses to print very long integers
+        text = "a very long expression"
     try:
         if isinstance(value, sp.Expr) and not value.free_symbols:
             return f"about {digits_of(value, 6)}"

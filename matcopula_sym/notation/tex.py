@@ -8,6 +8,7 @@ uv + \theta\,uv(1-u)(1-v)
 import math
 import re
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -19,6 +20,7 @@ from .symbols import GREEK, greek_name, t, u, v
 from .tex_layout import BREAK, LINE_WIDTH, as_math, escaped, lines_of, width
 
 _MOST_ROWS = 10
+_MOST_NAMED_ENTRIES = 21
 _WIDEST_ENTRY = 24
 _WIDEST_FRACTION = 44
 _MOST_POLYNOMIAL_DIGITS = 2500
@@ -214,7 +216,8 @@ class Writer(LatexPrinter):
 
     def _print_Relational(self, relation: Any) -> str:
         sign = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}.get(relation.rel_op, relation.rel_op)
-        return f"{self.write(relation.lhs)}{BREAK} {sign} {self.write(relation.rhs)}"
+        text = f"{self.write(relation.lhs)}{BREAK} {sign} {self.write(relation.rhs)}"
+        return text.replace(BREAK, "") if width(text) < _WIDEST_FRACTION else text
 
     def _connected(self, parts: Iterable[Any], word: str) -> str:
         texts = [_bracketed(self.write(p)) if isinstance(p, sp.And | sp.Or) else self.write(p) for p in parts]
@@ -236,10 +239,10 @@ class Writer(LatexPrinter):
 
     def _print_ComplexRootOf(self, root: Any) -> str:
         def define() -> str:
-            digits = rf" \approx {decimal(digits_of(root, 15))}{BREAK}"
+            digits = rf" \approx {decimal(digits_of(root, 15))},{BREAK}"
             if len(str(root.poly.all_coeffs())) > _MOST_POLYNOMIAL_DIGITS:
-                return digits + rf"\text{{, a root of a polynomial of degree {root.poly.degree()}}}"
-            return digits + rf"\text{{, a root of }}{BREAK}{self._falling(root.poly)}"
+                return digits + rf"\text{{ a root of a polynomial of degree {root.poly.degree()}}}"
+            return digits + rf"\text{{ a root of }}{BREAK}{self._falling(root.poly)}"
 
         return self._named(root, "r", define)
 
@@ -271,35 +274,39 @@ class Writer(LatexPrinter):
     def _print_MatrixBase(self, matrix: Any) -> str:
         scale = _common_factor(matrix)
         front = "" if scale == 1 else self._short(scale, _WIDEST_ENTRY)
-        room = LINE_WIDTH - 14 - width(front)
-        texts: dict[tuple[int, int], str] = {}
-
-        def size(i: int, j: int) -> float:
-            if (i, j) not in texts:
-                texts[i, j] = Writer().write(matrix[i, j] / scale)
-            return width(texts[i, j])
-
-        most = _WIDEST_ENTRY if matrix.cols > 1 else room - 6
-        for shown in range(min(_MOST_ROWS, max(matrix.shape)), 0, -1):
-            rows, columns = (_kept(count, shown) for count in matrix.shape)
-            named = [
-                (i, j) for i in rows for j in columns if i is not None and j is not None and size(i, j) > most
-            ]
-            widths = [
-                max(4 if i is None or j is None or (i, j) in named else size(i, j) for i in rows)
-                for j in columns
-            ]
-            if shown <= 2 or (sum(widths) + 2 * len(columns) <= room and len(named) <= 36):
-                break
+        rows, columns, most = _fitting(matrix / scale, LINE_WIDTH - 9 - width(front))
 
         def cell(i: int | None, j: int | None) -> str:
             if i is None or j is None:
                 return r"\ddots" if i is j else r"\vdots" if i is None else r"\cdots"
-            return self._short(matrix[i, j] / scale, most if shown > 2 else min(most, room / 2 - 5), "a")
+            return self._short(matrix[i, j] / scale, 0 if matrix[i, j].has(sp.RootSum) else most, "a")
 
         body = r" \\ ".join(" & ".join(cell(i, j) for j in columns) for i in rows)
         tall = body.replace(r" \\ ", r" \\[2pt] ") if r"\frac" in body else body
         return rf"{front}\begin{{pmatrix}} {tall} \end{{pmatrix}}"
+
+
+def _fitting(matrix: Any, room: float) -> tuple[list[int | None], list[int | None], float]:
+    """(rows, columns, the widest entry that is not named) that fit. `None` stands for the dots."""
+
+    @cache
+    def size(i: int, j: int) -> float:
+        entry = matrix[i, j]
+        if entry.has(sp.RootSum):
+            return math.inf
+        return width(Writer().write(entry))
+
+    for shown in range(min(_MOST_ROWS, max(matrix.shape)), 1, -1):
+        rows, columns = (_kept(count, shown) for count in matrix.shape)
+        places = [(i, j) for i in rows for j in columns if i is not None and j is not None]
+        for most in (room - 4, _WIDEST_ENTRY, _WIDEST_ENTRY / 2):
+            named = {matrix[place] for place in places if size(*place) > most}
+            widths = [
+                max([3, *(size(i, j) for i, j in places if j == k and size(i, j) <= most)]) for k in columns
+            ]
+            if sum(widths) + 2 * len(columns) <= room and len(named) <= _MOST_NAMED_ENTRIES:
+                return rows, columns, most
+    return _kept(matrix.rows, 2), _kept(matrix.cols, 2), room / 3
 
 
 def _kept(count: int, shown: int) -> list[int | None]:

@@ -67,7 +67,9 @@ def escaped(text: str, breakable: bool = False) -> str:
 
 def width(latex: str) -> float:
     """An estimate, on the generous side."""
-    tokens = _TOKEN.findall(latex)[::-1]
+    tokens = _TOKEN.findall(re.sub(r"(^|& |\\\\ |pmatrix\} )-", r"\1M", latex))[
+        ::-1
+    ]  # a leading minus is narrow
 
     def unit() -> float:
         token = tokens.pop() if tokens else ""

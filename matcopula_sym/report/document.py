@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ..clock import attempt
+from ..exact.balls import CertifiedReal
 from ..exact.digits import digits_of, matrix_digits
 from ..notation.symbols import u, v
 from ..notation.tex import Writer, decimal, where_clauses
@@ -51,6 +52,10 @@ def range_line(writer: Writer, found: MeasureRange) -> str:
     return rf"{MEASURE_SYMBOLS[found.name]} \in {writer.write(found.values)}"
 
 
+def _is_opaque(value: sp.Expr) -> bool:
+    return bool(value.has(sp.RootSum, sp.CRootOf, sp.Integral, CertifiedReal) or sp.count_ops(value) > 12)
+
+
 class _Page:
     def __init__(self, title: str | None, digits: int) -> None:
         self.writer, self._digits = Writer(), digits
@@ -74,7 +79,7 @@ class _Page:
 
     def matrix(self, name: str, matrix: sp.MatrixBase) -> None:
         self.display([f"{name} = {self.writer.write(matrix)}"])
-        opaque = not matrix.free_symbols and matrix.has(sp.RootSum, sp.CRootOf, sp.Integral)
+        opaque = not matrix.free_symbols and any(map(_is_opaque, matrix))
         if opaque and (digits := attempt(_DIGITS_SECONDS, lambda: matrix_digits(matrix, 5))):
             floats = sp.Matrix(*matrix.shape, lambda i, j: sp.Float(digits[i, j], 4))
             self.display([rf"{name} \approx {self.writer.write(floats)}"])

@@ -149,11 +149,13 @@ def rows(delimiter, mark="."):
         ([f'"{a}","{b}"'.replace(".", ",") for a, b in DATA], "utf-8"),
         ([f" {row} ,," for row in rows(" , ")], "utf-8"),
         (rows("   "), "utf-8"),
+        (["id,V,U", *(f"{k},{b},{a}" for k, (a, b) in enumerate(DATA))], "utf-8"),
     ],
 )
 def test_data_files(run, tmp_path, lines, encoding):
     (tmp_path / "d.csv").write_bytes("\r\n".join(lines).encode(encoding))
     _, result = run("estimate", tmp_path / "d.csv", "--named", "legendre:2", "--json")
+    assert float(sp.sympify(result["matrix"][1][0])) == pytest.approx(3**0.5 * (2 * 0.44875 - 1))
     assert R(result["matrix"][1][1]) == sum(3 * (2 * R(a) - 1) * (2 * R(b) - 1) for a, b in DATA) / 4
 
 
