@@ -73,14 +73,18 @@ class MatrixCopula(Immutable):
     # Building
 
     @classmethod
-    def from_cdf(cls, f: Any) -> "MatrixCopula":
+    def from_cdf(cls, f: Any, timeout: float | None = DEFAULT_TIMEOUT) -> "MatrixCopula":
         """From a formula for C(u, v) that is a finite sum of products, over a basis of least size."""
-        return cls._of(from_formula(Formula("cdf", read_formula(f))))
+        return cls._of_formula(Formula("cdf", read_formula(f)), timeout)
 
     @classmethod
-    def from_density(cls, f: Any) -> "MatrixCopula":
+    def from_density(cls, f: Any, timeout: float | None = DEFAULT_TIMEOUT) -> "MatrixCopula":
         """From a formula for c(u, v) that is a finite sum of products, over a basis of least size."""
-        return cls._of(from_formula(Formula("density", read_formula(f))))
+        return cls._of_formula(Formula("density", read_formula(f)), timeout)
+
+    @classmethod
+    def _of_formula(cls, formula: Formula, timeout: float | None) -> "MatrixCopula":
+        return cls._of(within(timeout, lambda: from_formula(formula), "finding a basis"))
 
     @classmethod
     def from_partition(cls, xi: Iterable[Any], M: Any) -> "MatrixCopula":
@@ -153,8 +157,9 @@ class MatrixCopula(Immutable):
                 else InputError("give keywords, or a dict keyed by symbol or name")
             ) from None
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "MatrixCopula":
+    def subs(self, values: Any = None, value: Any = None, /, **named: Any) -> "MatrixCopula":
         """With values or expressions for parameters, as keywords or in a dict keyed by symbol or name."""
+        values = values if value is None else {values: value}
         chosen = {
             s: read_constant(x, f"the value of {s}") for s, x in self._by_parameter(values, named).items()
         }

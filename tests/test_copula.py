@@ -48,6 +48,21 @@ def test_fejer_kernel_as_a_quotient():
     assert density("(sin(3 pi (u-v))/sin(pi (u-v)))^2/3") == mc.families.fejer(3, 1)
 
 
+def test_conditions_that_hold_on_rectangles():
+    assert density("Piecewise((3, Eq(floor(3u), floor(3v))), (0, True))") == mc.families.checkerboard(
+        sp.eye(3)
+    )
+    assert density("2 - 2 Abs(floor(2u) - floor(2v))") == mc.families.checkerboard(sp.eye(2))
+    assert density("Piecewise((2, (u - 1/2)(v - 1/2) > 0), (0, True))") == mc.families.checkerboard(sp.eye(2))
+    assert density("Piecewise((7, Max(0, u - 1/2) v > 0), (1, True))").density(R(1, 4), R(1, 2)) == 1
+    assert density("Piecewise((7, Eq(u, v)), (1, True))") == cdf("u*v")
+
+
+def test_terms_that_are_unbounded_only_one_by_one():
+    copula = cdf("uv + (1-u)^2 log(1-u) u v(1-v)")
+    assert copula.verify().status == "proved" and copula.spearman_rho() == R(-7, 72)
+
+
 def test_values_at_points():
     copula = cdf(FGM)
     assert copula.cdf(0.5, Fraction(1, 4)) == R(1, 8) + 3 * theta / 64

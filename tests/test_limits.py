@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import flint
@@ -23,6 +25,8 @@ def hard_family():
         (lambda: cdf("9**9**9**9"), "number size"),
         (lambda: cdf("(u+v)**100000"), "degree"),
         (lambda: cdf((mc.u + mc.v) ** 100000), "degree"),
+        (lambda: cdf("(1+u+v)**900"), "terms"),
+        (lambda: cdf("(u+v)**1000"), "factors"),
         (lambda: mc.bases.legendre(10**9), "basis size"),
         (lambda: cdf("(" * 10_000 + "u" + ")" * 10_000), "nesting"),
         (lambda: cdf("u+" * 10**6), "length"),
@@ -60,3 +64,11 @@ def test_the_integration_budget_decides_only_the_form():
     with mc.integration_timeout(0.001):
         mean = mc.Basis.centered(["atan(t/3)"]).functions[1].subs(mc.t, 0)
     assert abs(mc.evalf(mean, 20) + sp.atan(sp.Rational(1, 3)) - 3 * sp.log(sp.Rational(10, 9)) / 2) < 1e-15
+
+
+def test_timeouts_end_under_a_debugger():
+    script = "import sys, matcopula_sym as mc; sys.settrace(lambda *a: None); "
+    script += "mc.families.fejer(12, 1).verify(timeout=0.001); print(mc.families.fgm(1).verify().status)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120).stdout.endswith(
+        b"proved\n"
+    )

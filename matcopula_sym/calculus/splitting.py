@@ -19,8 +19,9 @@ from ..exact.matrix import Mat
 from ..exact.scalar import ONE, collect, factored_expr, to_expr, total
 from ..exact.signs import rational_inside
 from ..notation.symbols import u, v
+from .atoms import UNIT, terms_expr
 from .function import aligned
-from .piecewise import as_relations, to_function
+from .piecewise import SWITCHES, as_relations, to_function
 from .separable import Separable
 
 #: (factor in u, factor in v) → coefficient
@@ -39,6 +40,7 @@ def split(expr: sp.Expr) -> Separable:
     products = products or {_UNIT: 0 * ONE}
     rows = {f: k for k, f in enumerate(dict.fromkeys(f for f, _ in products))}
     columns = {g: k for k, g in enumerate(dict.fromkeys(g for _, g in products))}
+    limits.FACTORS.check(max(len(rows), len(columns)))
     matrix = Mat.sparse(len(rows), len(columns), {(rows[f], columns[g]): c for (f, g), c in products.items()})
     return Separable([to_function(f, u) for f in rows], matrix, [to_function(g, v) for g in columns])
 
@@ -88,6 +90,8 @@ def _products(expr: sp.Expr) -> Products:
         return reduce(_times, [_products(expr.base)] * int(expr.exp))
     if isinstance(expr, sp.Piecewise):
         return _cases(expr)
+    if expr.has(*SWITCHES) and (steps := _of_step_functions(expr)) is not None:
+        return steps
     rewritten = _rewritten(expr)
     if rewritten is None:
         shown = str(expr) if len(str(expr)) < 120 else str(expr)[:120] + "…"
@@ -145,10 +149,17 @@ def _rewritten(expr: sp.Expr) -> sp.Expr | None:
 def _indicator(test: sp.Basic) -> sp.Expr:
     if not {u, v} <= test.free_symbols:
         return sp.Piecewise((1, test), (0, True))
-    if isinstance(test, sp.Eq | sp.Ne):  # a curve has no area
-        return sp.Integer(isinstance(test, sp.Ne))
+    if (
+        isinstance(test, sp.Eq | sp.Ne)
+        and _is_polynomial(gap := test.lhs - test.rhs)
+        and gap.expand().has(u, v)
+    ):
+        return sp.Integer(isinstance(test, sp.Ne))  # a curve has no area
     if isinstance(test, Relational):
-        return sp.Heaviside(test.gts - test.lts)
+        # The difference may be zero on a whole rectangle, so all three signs count.
+        side = sp.sign(test.lhs - test.rhs, evaluate=False)
+        parts = {1: (side * side + side) / 2, 0: 1 - side * side, -1: (side * side - side) / 2}
+        return sp.Add(*(part for value, part in parts.items() if test.func(value, 0)))
     if isinstance(test, sp.And):
         return sp.Mul(*map(_indicator, test.args))
     if isinstance(test, sp.Or):
@@ -176,6 +187,34 @@ def _cases(expr: sp.Piecewise) -> Products:
     return _sum(parts)
 
 
+def _one_variable_parts(expr: sp.Basic) -> set[sp.Expr]:
+    if isinstance(expr, sp.Expr) and not {u, v} <= expr.free_symbols:
+        return {expr} if expr.has(u, v) else set()
+    return set().union(*map(_one_variable_parts, expr.args))
+
+
+def _of_step_functions(expr: sp.Expr) -> Products | None:
+    """Any function of step functions in u and in v, such as |⌊3u⌋ − ⌊3v⌋|, cell by cell."""
+    axes = []
+    for variable in (u, v):
+        parts = [part for part in _one_variable_parts(expr) if part.has(variable)]
+        functions = [to_function(part, variable) for part in parts]
+        if any(key is not UNIT for function in functions for piece in function.pieces for key in piece.terms):
+            return None
+        cells = [(_between(variable, low, high), listed) for low, high, listed in aligned(functions)]
+        axes.append(
+            [
+                (_only(sp.S.One, test), {p: terms_expr(x) for p, x in zip(parts, listed)})
+                for test, listed in cells
+            ]
+        )
+    return _sum({(f, g): to_number(expr.xreplace(a | b))} for f, a in axes[0] for g, b in axes[1])
+
+
+def _between(variable: sp.Symbol, low: Any, high: Any) -> sp.Basic:
+    return sp.And(variable > to_expr(low), variable < to_expr(high))
+
+
 def _only(value: sp.Expr, test: sp.Basic) -> sp.Expr:
     return sp.Piecewise((value, test), (0, True), evaluate=False)
 
@@ -183,10 +222,7 @@ def _only(value: sp.Expr, test: sp.Basic) -> sp.Expr:
 def _strips(axis: int, variable: sp.Symbol, regions: list[Separable]) -> list[tuple[Any, sp.Basic]]:
     """(an inner point, the condition) for each strip between the regions' break points."""
     cells = aligned([f for region in regions for f in (region.left, region.right)[axis]])
-    return [
-        (rational_inside(low, high), sp.And(variable > to_expr(low), variable < to_expr(high)))
-        for low, high, _ in cells
-    ]
+    return [(rational_inside(low, high), _between(variable, low, high)) for low, high, _ in cells]
 
 
 def _after_cancelling(expr: sp.Expr) -> Products | None:

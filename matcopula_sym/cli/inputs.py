@@ -39,7 +39,7 @@ def _from_formula(text: Any, is_density: bool, values: dict[str, Any]) -> Matrix
     expr = expr.xreplace(
         {symbol: read_constant(value, f"the value of {symbol}") for symbol, value in matched.items()}
     )
-    return MatrixCopula.from_density(expr) if is_density else MatrixCopula.from_cdf(expr)
+    return (MatrixCopula.from_density if is_density else MatrixCopula.from_cdf)(expr, timeout=None)
 
 
 def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[MatrixCopula, str | None]:

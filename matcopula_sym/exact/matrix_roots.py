@@ -49,7 +49,7 @@ def matrix_root(gram: Mat, inverse: bool) -> sp.ImmutableMatrix:
 def _block_root(gram: Mat, inverse: bool) -> sp.MatrixBase:
     size = gram.shape[0]
     if size == 1:
-        return sp.Matrix([[factored_expr(gram[0, 0]) ** sp.Rational(-1 if inverse else 1, 2)]])
+        return sp.Matrix([[sp.sqrt(factored_expr(1 / gram[0, 0] if inverse else gram[0, 0]))]])
     if gram.rational is not None:
         return _inverse_root_times(gram.rational, None if inverse else gram.rational, symmetric=True)
     if size == 2:

@@ -37,6 +37,7 @@ STEPS = "the value on each cell"
 RANGES = "the ranges of f and g in a + b·f(u)·g(v)"
 BALLS = "ball arithmetic with branch and bound"
 CRITICAL_VALUES = "exact critical values"
+_HIGHEST_PLAIN_DEGREE = 60
 # (bits, boxes): the second round is for minima too small for the first one's precision.
 _ROUNDS = ((192, 12_000), (1536, 12_000))
 
@@ -82,6 +83,9 @@ def _weakest(outcomes: list[Outcome]) -> Outcome:
 
 
 def _on_cell(cell: Cell) -> Outcome:
+    degree = max(key.degree or 0 for side in (cell.across, cell.up) for key in side.atoms)
+    if degree > _HIGHEST_PLAIN_DEGREE and suits_ranges(cell) and (ranged := _by_ranges(cell)):
+        return ranged
     patches = patches_of(cell)
     if patches is None and len(free_axes(cell)) == 1:
         outcome = _by_balls(cell)

@@ -71,8 +71,8 @@ def power_matrices(matrix: Mat, parameter: sp.Symbol) -> list[Mat]:
 
 
 def _cell_spans(cell: Cell, parameter: sp.Symbol) -> Spans:
-    algebraic = patches_of(cell) is not None and _is_algebraic_in(cell.matrix, parameter)
-    if (suits_ranges(cell) or not algebraic) and (spans := _by_ranges(cell, parameter)) is not None:
+    preferred = suits_ranges(cell) or not _is_algebraic_in(cell.matrix, parameter) or patches_of(cell) is None
+    if preferred and (spans := _by_ranges(cell, parameter)) is not None:
         return spans
     base, *others = power_matrices(cell.matrix, parameter)
     pivot, place = next(((x, k) for k, x in enumerate(others[-1].entries()) if x), (ONE, 0))

@@ -154,3 +154,33 @@ def test_an_inner_extreme_of_a_sum_of_products():
     assert family.subs(theta=near + TINY).verify().status == "refuted"
     at_the_end = family.subs(theta=end).verify()
     assert at_the_end.status == "undecided" and at_the_end.enclosure[0] <= 0 <= at_the_end.enclosure[1]
+
+
+@pytest.mark.parametrize(
+    "formula, low, high",
+    [
+        ("uv + theta u log(2-u) v log(2-v)", -1, 1 / sp.log(2)),
+        ("uv + theta u^2 log(u) v^2 log(v)", -1, sp.exp(R(3, 2)) / 2),
+        ("uv + theta (uv(1-u)(1-v))^(3/2)", R(-64, 9), R(64, 9)),
+        ("uv (1 + theta (1-u^900)(1-v^900))", R(-1, 900**2), R(1, 900)),
+    ],
+)
+def test_one_term_families_from_the_extremes_of_their_factor(formula, low, high):
+    assert cdf(formula).admissible_set() == sp.Interval(low, high)
+    assert [cdf(formula, theta=x).verify().status for x in (high, high + TINY)] == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize("scales", [(1, 1, 1), (sqrt(3), sqrt(5), sqrt(7))], ids=["rational", "surds"])
+def test_inner_extremes_with_no_product_structure(scales):
+    bumps = [(mc.t * (1 - mc.t)) ** 2 * mc.t**n for n in range(3 if scales[0] == 1 else 2)]
+    rng = random.Random(2)
+    extra = sum(
+        rng.randint(-9, 9) * rng.choice(scales[:2]) * f.subs(mc.t, u) * g.subs(mc.t, v)
+        for f in bumps
+        for g in bumps
+    )
+    grid = np.linspace(0, 1, 1500)
+    table = sp.lambdify((u, v), extra.diff(u, v))(grid[:, None], grid)
+    found = mc.MatrixCopula.from_cdf(u * v + theta * extra).admissible_set()
+    ends = [float(mc.evalf(end)) for end in found.args[:2]]
+    assert ends == pytest.approx([-1 / table.max(), -1 / table.min()], rel=1e-4)
