@@ -6,6 +6,7 @@ from itertools import product
 
 from flint import acb, acb_poly, fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
+from ..exact.complex_roots import HIGHEST_DEGREE, complex_roots
 from ..exact.elimination import (
     coefficients_in,
     degree_in,
@@ -23,7 +24,7 @@ from .cylinders import distinct_factors, projection, vanishes
 from .patches import ACROSS, UP
 
 _X, _Y = ACROSS.name, UP.name
-_LARGEST_ELIMINATED_DEGREE = 10
+_LARGEST_ELIMINATED_DEGREE = 4
 
 
 class DegenerateError(Exception):
@@ -116,15 +117,22 @@ def _at_crossings(
     xs, ys = (_eliminated(ring, p, q, variable) for variable in (_Y, _X))
     heights = _meeting_square(ring, ys)
     for across in _meeting_square(ring, xs) if heights else ():
-        large = not ring.relations and degree_in(across, _X) > _LARGEST_ELIMINATED_DEGREE
-        if large and (values := _conjugate_product(across, ys, (p, q), poly, name)) is not None:
+        numerically = not ring.relations and degree_in(across, _X) > _LARGEST_ELIMINATED_DEGREE
+        if numerically and (values := _conjugate_product(across, ys, (p, q), poly, name)) is not None:
             yield embed(fmpq_poly(values), ring.context, name)
             continue
+        partners = [up for up in heights if all(_may_meet(ring, across, up, curve) for curve in (p, q))]
         curve = min((f for f in (q, p) if degree_in(f, _Y) > 0), key=lambda f: degree_in(f, _Y))
         try:
-            yield _eliminated(ring, across, _eliminated(ring, curve, poly, _Y), _X)
+            if partners:
+                yield _eliminated(ring, across, _eliminated(ring, curve, poly, _Y), _X)
         except DegenerateError:
-            yield from (_over_all_pairs(ring, across, up, poly) for up in heights)
+            yield from (_over_all_pairs(ring, across, up, poly) for up in partners)
+
+
+def _may_meet(ring: Ring, across: fmpq_mpoly, up: fmpq_mpoly, curve: fmpq_mpoly) -> bool:
+    """False only if the curve passes through no pair of their roots."""
+    return bool(ring.relations) or not resultant(across, curve, _X) % up
 
 
 def _over_all_pairs(ring: Ring, across: fmpq_mpoly, up: fmpq_mpoly, poly: fmpq_mpoly) -> fmpq_mpoly:
@@ -159,11 +167,13 @@ def _conjugate_product(
     whole = primitive(poly)
     a, b = _in_y(whole.subs({name: 0})), _in_y(whole.derivative(name))
     factors = [f for f, _ in univariate(ys, _Y).numer().factor()[1]]
+    if max(f.degree() for f in (r, *factors)) > HIGHEST_DEGREE:
+        return None
     for doublings in range(8):
         with working_bits((256 + 4 * sum(whole.degrees()) * r.height_bits() // 3) << doublings):
-            heights = [(y, s) for s in factors for y, _ in s.complex_roots()]
+            heights = [(y, s) for s in factors for y in complex_roots(s)]
             values, partner = [], r
-            for x, _ in r.complex_roots():
+            for x in complex_roots(r):
                 first, second = (_above(table, x) for table in tables)
                 found = [(y, s) for y, s in heights if first(y).contains(0) and second(y).contains(0)]
                 if len(found) != 1:

@@ -15,7 +15,7 @@ from ..exact.elimination import degree_in, simplest_form, univariate
 from ..exact.generators import Generator
 from ..exact.matrix import Mat
 from ..exact.roots import RealRoot, between, gap_samples, rational, real_roots
-from ..exact.scalar import ONE, ZERO, denominator, generators_of, of_generator, symbols_of, total
+from ..exact.scalar import ONE, ZERO, denominator, generators_of, symbols_of, total
 from ..exact.signs import sign
 from .cells import as_product, deciding_cells, is_step_function, suits_ranges
 from .critical import DegenerateError, parameter_curves, pencil_values, without_content
@@ -214,11 +214,13 @@ def _positive_pencil(matrix: Mat, parameter: sp.Symbol, oracle: Oracle) -> Spans
 
 
 def holds_at_generator(matrix: Mat, generator: Generator) -> bool:
-    """True with a proof, when the one irrational number enters linearly and so can act as a parameter."""
-    if generator.degree == 2 or any(denominator(entry) != 1 for entry in matrix.entries()):
+    """True with a proof. The one irrational number acts as a parameter, if that is cheaper than its norm."""
+    if any(denominator(entry) != 1 for entry in matrix.entries()):
         return False
-    parts = matrix.collect(lambda g: True)
-    if parts.keys() != {(), ((generator, 1),)}:
-        return False
-    pencil = parts[()] + parts[((generator, 1),)].scaled(of_generator(generator_for(_SLOPE)))
-    return holds(_positive_pencil(pencil, _SLOPE, Oracle([pencil])) or [], generator.expr)
+    parts = {
+        monomial[0][1] if monomial else 0: part for monomial, part in matrix.collect(lambda g: True).items()
+    }
+    pencil = reduce(Mat.__add__, (part.scaled(to_number(_SLOPE) ** power) for power, part in parts.items()))
+    if max(parts) == 1 and generator.degree != 2:
+        return holds(_positive_pencil(pencil, _SLOPE, Oracle([pencil])) or [], generator.expr)
+    return 2 * max(parts) < generator.degree and holds(patch_spans(pencil, _SLOPE), generator.expr)
