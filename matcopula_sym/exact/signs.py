@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Iterable, Iterator
-from functools import cmp_to_key
+from functools import cache, cmp_to_key
 from typing import Any
 
 import sympy as sp
@@ -11,7 +11,7 @@ from flint import arb, fmpq, fmpq_mpoly, fmpz
 
 from ..errors import InputError, UndecidedError
 from ..precision import working_bits
-from .balls import ball
+from .balls import CertifiedReal, ball
 from .convert import to_number
 from .generators import Generator, Ring, ring_of
 from .premises import Premise, merged_integrals
@@ -161,7 +161,12 @@ def _same_angle_unit(expr: sp.Expr) -> sp.Expr:
 
 def is_costly(value: Number) -> bool:
     """Does each further bit of an enclosure take real work?"""
-    return any(g.expr.has(sp.Integral) or hasattr(g.expr, "is_costly") for g in generators_of(value))
+    return any(_holds_costly_part(g.expr) for g in generators_of(value))
+
+
+@cache
+def _holds_costly_part(expr: sp.Expr) -> bool:
+    return bool(expr.has(sp.Integral)) or any(hasattr(x, "is_costly") for x in expr.atoms(CertifiedReal))
 
 
 def _precisions_for(value: Scalar) -> tuple[int, ...]:

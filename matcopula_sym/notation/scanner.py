@@ -78,7 +78,8 @@ _SYMBOLS = _table(
     }
 )
 _SPACING = re.compile(
-    r"""(?: \s | [$\u200b\u2061\u2062\ufeff] | \\(?!\[[A-Z][a-z]+\])[,;:!\ \n()\[\]] | \\(?:left|right)\. | \{\}
+    r"""(?: \s | [$\u200b\u2061\u2062\ufeff] | \\(?!\[[A-Z][a-z]+\])[,;:!\ \n()\[\]] | \\(?:left|right)\.
+      | \{\}
       | \\(?:left|right|[Bb]igg?[lrm]?|q?quad|(?:display|text)style
           |nonumber|notag|enspace|thinspace)(?![A-Za-z])
       | \\(?:label|tag|hspace)\*?\{[^{}]*\}

@@ -1,6 +1,6 @@
 """The least value of a function on a cell: exact where it can be located, else a certified `Minimum`."""
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -18,7 +18,15 @@ from ..exact.elimination import simplest_form
 from ..exact.matrix import Mat
 from ..exact.roots import exact_value, rational
 from ..exact.scalar import ONE, ZERO, Number, to_expr
-from ..exact.signs import by_value, compare, number_ball, rational_inside, sign
+from ..exact.signs import (
+    by_value,
+    compare,
+    is_clearly_negative,
+    is_costly,
+    number_ball,
+    rational_inside,
+    sign,
+)
 from ..precision import working_bits
 from .branching import Minimum, Search
 from .cells import Product, Y, cell_expr, ends, fixed_side, free_axes, restricted, transposed
@@ -66,7 +74,17 @@ def falls_without_bound(cell: Cell, axis: int, end: Number) -> Place | None:
 
 def _lowest(extremes: list[Extreme]) -> Extreme:
     unbounded = next((extreme for extreme in extremes if extreme.value is None), None)
-    return unbounded or min(extremes, key=lambda extreme: by_value(extreme.value))
+    return unbounded or reduce(_lower_of, extremes)
+
+
+def _lower_of(first: Extreme, second: Extreme) -> Extreme:
+    """Symmetry can make two minima equal with no way to prove it; then both stand, under a Min."""
+    gap = first.value - second.value
+    if is_costly(gap) and not is_clearly_negative(gap, 128) and not is_clearly_negative(-gap, 128):
+        return first._replace(
+            value=to_number(sp.Min(to_expr(first.value), to_expr(second.value), evaluate=False))
+        )
+    return second if sign(gap) > 0 else first
 
 
 def _on_boundary(cell: Cell, divisor: Cell | None) -> Extreme:

@@ -1,5 +1,6 @@
 """The exact set of values of one parameter for which a function is ≥ 0 on the square."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -35,6 +36,7 @@ from .spans import (
 )
 
 _SLOPE = sp.Dummy("slope", real=True)
+_SHIFTS = [ZERO, *(side * fmpq(8) ** k for k in (-1, 0, -2, 1, -3) for side in (1, -1))]
 
 
 def parameter_spans(function: Separable, parameter: sp.Symbol) -> tuple[Spans, list[sp.Expr]]:
@@ -116,23 +118,28 @@ def _by_ranges(cell: Cell, parameter: sp.Symbol) -> Spans | None:
         return None
 
 
+def _positive_member(base: Cell, direction: Cell) -> tuple[fmpq, Cell]:
+    for shift in _SHIFTS:
+        member = replace(base, matrix=base.matrix + direction.matrix.scaled(shift))
+        with suppress(UndecidedError):
+            if (floor := least(member).value) is not None and sign(floor) > 0:
+                return shift, member
+    raise UndecidedError(
+        "the function is not algebraic, and no parameter value was found at which it is strictly positive; "
+        "verify a range with verify(...=Interval(a, b)), or single values with subs"
+    )
+
+
 def _by_extremes(base: Cell, direction: Cell) -> Spans:
-    """base + λ·direction ≥ 0, from the extremes of direction/base."""
-    homogeneous = not any(base.matrix.entries())
-    if not homogeneous and ((floor := least(base).value) is None or sign(floor) <= 0):
-        raise UndecidedError(
-            "the function is not algebraic, and is not positive when the parameter is zero; "
-            "shift the parameter, or verify a range with verify(...=Interval(a, b))"
-        )
+    """base + λ·direction ≥ 0, from the extremes of direction over a positive member."""
+    shift, member = _positive_member(base, direction) if any(base.matrix.entries()) else (ZERO, None)
     ends = []
     for side in (-ONE, ONE):
-        lowest = least(
-            replace(direction, matrix=direction.matrix.scaled(side)), None if homogeneous else base
-        ).value
-        if lowest is None or (homogeneous and sign(lowest) < 0):
-            ends.append(sp.S.Zero)
+        lowest = least(replace(direction, matrix=direction.matrix.scaled(side)), member).value
+        if lowest is not None and sign(lowest) >= 0:
+            ends.append(rational(side) * sp.oo)
         else:
-            ends.append(rational(side) * sp.oo if sign(lowest) >= 0 else simplest_form(-side / lowest))
+            ends.append(simplest_form(shift if lowest is None or member is None else shift - side / lowest))
     return [(ends[0], ends[1])]
 
 

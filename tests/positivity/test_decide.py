@@ -14,8 +14,6 @@ from matcopula_sym.exact.matrix import Mat
 from matcopula_sym.positivity.cylinders import negative_region
 from matcopula_sym.positivity.polynomial import by_patient_subdivision, negative_point
 
-MIXED = "(exp(u) - E + 1)*(exp(v) - E + 1) + sin(2*pi*u)*(1 - 6*v + 6*v**2)/2"
-
 
 def table_of(expr):
     poly = sp.Poly(expr, u, v)
@@ -170,12 +168,12 @@ def test_one_term_families_from_the_extremes_of_their_factor(formula, low, high)
     assert [cdf(formula, theta=x).verify().status for x in (high, high + TINY)] == ["proved", "refuted"]
 
 
-@pytest.mark.parametrize("scales", [(1, 1, 1), (sqrt(3), sqrt(5), sqrt(7))], ids=["rational", "surds"])
+@pytest.mark.parametrize("scales", [(1, 1), (sqrt(3), sqrt(5))], ids=["rational", "surds"])
 def test_inner_extremes_with_no_product_structure(scales):
     bumps = [(mc.t * (1 - mc.t)) ** 2 * mc.t**n for n in range(3 if scales[0] == 1 else 2)]
     rng = random.Random(2)
     extra = sum(
-        rng.randint(-9, 9) * rng.choice(scales[:2]) * f.subs(mc.t, u) * g.subs(mc.t, v)
+        rng.randint(-9, 9) * rng.choice(scales) * f.subs(mc.t, u) * g.subs(mc.t, v)
         for f in bumps
         for g in bumps
     )
@@ -184,3 +182,21 @@ def test_inner_extremes_with_no_product_structure(scales):
     found = mc.MatrixCopula.from_cdf(u * v + theta * extra).admissible_set()
     ends = [float(mc.evalf(end)) for end in found.args[:2]]
     assert ends == pytest.approx([-1 / table.max(), -1 / table.min()], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        f"u*v + {W} + theta*sin(pi*u)*sin(pi*v)",
+        "uv + theta (u^2 log(u) sin(pi v) + v^2 log(v) sin(pi u) + u(1-u) sin(2 pi v) + v(1-v) sin(2 pi u))",
+    ],
+    ids=["zero at the corners when theta is zero", "equal extremes on two edges"],
+)
+def test_sets_outside_the_algebraic_classes(formula):
+    family = cdf(formula)
+    for end, step in zip(family.admissible_set().args[:2], (-R(1, 10**9), R(1, 10**9))):
+        near = R(str(mc.evalf(end, 20)))
+        assert [family.subs(theta=x).verify().status for x in (near - step, near + step)] == [
+            "proved",
+            "refuted",
+        ]
