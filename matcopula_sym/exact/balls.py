@@ -44,7 +44,9 @@ OPERATIONS: dict[Any, Operation] = {
     sp.erfinv: arb.erfinv,
     sp.fresnels: arb.fresnel_s,
     sp.fresnelc: arb.fresnel_c,
-    sp.LambertW: lambda x, branch=0: x.lambertw(0 if branch == 0 else 1),
+    sp.LambertW: lambda x, branch=0: (
+        x.lambertw(-1 if branch == -1 else 0) if branch in (0, -1) else arb.nan()
+    ),
     sp.zeta: lambda s, *shift: s.zeta(*shift),
     sp.beta: lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
     sp.besselj: lambda order, x: x.bessel_j(order),
