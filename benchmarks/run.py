@@ -4,6 +4,8 @@ python benchmarks/run.py            everything
 python benchmarks/run.py tau-20     one case, as JSON
 """
 
+import compileall
+import importlib.util
 import json
 import resource
 import statistics
@@ -121,10 +123,18 @@ def report(row: Row) -> bool:
     return met
 
 
+def compile_package() -> None:
+    """As pip does on installing, and has done for SymPy; an editable install may lack the bytecode."""
+    package = importlib.util.find_spec("matcopula_sym")
+    assert package and package.submodule_search_locations
+    compileall.compile_dir(package.submodule_search_locations[0], quiet=1)
+
+
 def main() -> int:
     if len(sys.argv) > 1:
         print(json.dumps(run_here(sys.argv[1])))
         return 0
+    compile_package()
     print("| Work | Ours | Baseline | Target | Result | Peak memory |\n" + "| --- " * 6 + "|")
     results = [report(row) for row in TABLE]
     print("\n| Growth | Time | Peak memory |\n" + "| --- " * 3 + "|")

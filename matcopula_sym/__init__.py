@@ -1,26 +1,35 @@
 """Exact algebra and proofs for bivariate copulas with density c(u, v) = φ(u)ᵀAφ(v)."""
 
-from .basis import Basis, MeasureBounds
-from .catalog import bases, families
-from .catalog.families import approximate
-from .copula import MatrixCopula
-from .errors import AssumptionWarning, InputError, MatcopulaError, UndecidedError
-from .notation.symbols import t, u, v
-from .operations import (
-    estimate,
-    evalf,
-    inner,
-    integration_timeout,
-    l2_distance,
-    latex,
-    less_concordant,
-    mixture,
-    project,
-    prove_equal,
-    recheck,
-)
-from .theory.ranges import MeasureRange
-from .verdict import Verdict
+import gc as _gc
+
+# Importing SymPy makes many objects and frees few; collecting meanwhile costs a fifth of the time.
+_was_collecting = _gc.isenabled()
+_gc.disable()
+try:
+    from .basis import Basis, MeasureBounds
+    from .catalog import bases, families
+    from .catalog.families import approximate
+    from .copula import MatrixCopula
+    from .errors import AssumptionWarning, InputError, MatcopulaError, UndecidedError
+    from .notation.symbols import t, u, v
+    from .operations import (
+        estimate,
+        evalf,
+        inner,
+        integration_timeout,
+        l2_distance,
+        latex,
+        less_concordant,
+        mixture,
+        project,
+        prove_equal,
+        recheck,
+    )
+    from .theory.ranges import MeasureRange
+    from .verdict import Verdict
+finally:
+    if _was_collecting:
+        _gc.enable()
 
 __version__ = "0.1.0"
 __all__ = [

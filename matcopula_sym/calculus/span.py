@@ -107,13 +107,5 @@ def independent_subset(functions: Sequence[Function]) -> tuple[list[int], Mat]:
     return pivots, reduced.T if pivots else Mat.sparse(len(functions), 0, {})
 
 
-def echelon_basis(functions: Sequence[Function]) -> list[Function]:
-    """Simple functions with the same span: each has a highest atom that the others lack."""
-    unique, plain = Coordinates(functions, lowered=True), Coordinates(functions)
-    rows = [a[::-1] + b for a, b in zip(unique.matrix.rows, plain.matrix.rows)]
-    reduced, _ = Mat(rows).rref(len(unique.columns))
-    return [plain.function(row[len(unique.columns) :]) for row in reversed(reduced.rows)]
-
-
 def unit_vector(size: int, index: int = 0) -> Mat:
     return Mat.column(ONE if k == index else ZERO for k in range(size))

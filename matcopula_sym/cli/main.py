@@ -1,6 +1,7 @@
 """Arguments, exit codes, and the four subcommands."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -38,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
 
-    def command(name: str, run: Any, summary: str, reports: bool = True) -> argparse.ArgumentParser:
+    def subcommand(name: str, run: Any, summary: str, reports: bool = True) -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=summary, description=summary)
         own.set_defaults(run=run, digits=None)
         own.add_argument(
@@ -52,17 +53,17 @@ def _parser() -> argparse.ArgumentParser:
             own.add_argument("--digits", type=int, metavar="N", help="also give N correct digits")
         return own
 
-    check = command("check", _check, "prove or refute a family; find its admissible set and measures")
+    check = subcommand("check", _check, "prove or refute a family; find its admissible set and measures")
     check.add_argument("source", metavar="FORMULA_OR_FILE", help="C(u,v), or a text, .tex or TOML file")
     check.add_argument("--density", action="store_true", help="the formula is the density")
     check.add_argument("--set", action="append", metavar="NAME=VALUE", help="give a parameter a value")
     check.add_argument("--claim", action="append", metavar="NAME=[A,B]", help="check a claimed range")
     check.add_argument("--certificate", metavar="FILE", help="save a certificate to a new file")
-    basis = command("basis", _basis, "the Gram matrix of a basis, its roots, mu and Theta")
+    basis = subcommand("basis", _basis, "the Gram matrix of a basis, its roots, mu and Theta")
     basis.add_argument(
         "functions", nargs="*", metavar="FUNCTION", help="1, then functions of t with integral 0"
     )
-    fit = command("estimate", _estimate, "fit a matrix copula to two columns of data")
+    fit = subcommand("estimate", _estimate, "fit a matrix copula to two columns of data")
     fit.add_argument("data", metavar="DATA.csv")
     fit.add_argument("--basis", dest="functions", nargs="+", metavar="FUNCTION")
     fit.add_argument("--ranks", action="store_true", help="replace the data by ranks over n + 1")
@@ -76,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     for own in (basis, fit):
         own.add_argument("--named", metavar="NAME:P", help="a ready basis, such as legendre:4 or bspline:6:2")
-    command("recheck", _recheck, "confirm a certificate with the independent checker", False).add_argument(
+    subcommand("recheck", _recheck, "confirm a certificate with the independent checker", False).add_argument(
         "file", metavar="FILE"
     )
     return parser
@@ -196,6 +197,12 @@ def _run(options: Any) -> Result:
         )
     print(f"matcopula: {status}: {message}", file=sys.stderr)
     return json.dumps({"status": status, "reason": message}, indent=2) if options.json else "", code
+
+
+def command() -> int:
+    """The entry point. Freezing spares the collector SymPy's objects, while working and at exit."""
+    gc.freeze()
+    return main()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
