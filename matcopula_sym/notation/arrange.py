@@ -171,6 +171,8 @@ class Arranger:
 
     def _macro(self, macro: Token, pending: list[Token], depth: int) -> list[Token]:
         at = macro.position
+        if isinstance(macro.value, tuple):
+            return self._sum(macro, pending, depth)
         if macro.value == r"\sqrt":
             has_index = (
                 self._scanner.is_latex and pending and (pending[-1].kind, pending[-1].value) == ("GROUP", "[")
@@ -188,6 +190,20 @@ class Arranger:
         if count == 2:
             arguments.append(self._argument(macro, pending, depth))
         return [Token("CALL", macro.value, at, macro.tight), _group(arguments, at)]
+
+    def _sum(self, macro: Token, pending: list[Token], depth: int) -> list[Token]:
+        """Its term runs to the next sign, as on a printed page."""
+        term: list[Token] = []
+        while pending and pending[-1].kind in (*_STARTS_OPERAND, "STAR", "SLASH", "POW", "BANG"):
+            term += self._next_unit(pending, depth + 1)
+        self._refuse_ambiguity(term)
+        at, (index, *ends) = macro.position, macro.value
+        comma = Token("COMMA", ",", at)
+        span = [
+            Token("NAME", index, at),
+            *(x for end in ends for x in (comma, Token("NUMBER", sp.Integer(end), at))),
+        ]
+        return [Token("CALL", "Sum", at, macro.tight), _group([*term, comma, _group(span, at)], at)]
 
     def _call(self, function: Token, pending: list[Token], depth: int) -> list[Token]:
         bracketed = bool(pending) and pending[-1].kind == "GROUP"
@@ -221,13 +237,18 @@ class Arranger:
                 items += [pending.pop(), self._argument(function, pending, depth)]
             if any(map(_is_variable, self._flatten(unit))):
                 break
+        is_angle = any(item.value is sp.pi for item in items) and not any(
+            map(_is_variable, self._flatten(items))
+        )
+        if is_angle and pending and pending[-1].kind == "GROUP":  # cos 2π(u − v)
+            items += self._next_unit(pending, depth + 1)
         if not items:
             self._fail(function, f"{function.value} lacks an argument")
         following = pending[-1] if pending else None
         starts_number = (
             len(items) > 1 and items[0].kind == "NUMBER" and function.value in ("log", "ln", "sqrt")
         )
-        if starts_number or following and following.kind in (*_SIMPLE, "GROUP", "MACRO", "SLASH"):
+        if starts_number or following and following.kind in (*_SIMPLE, "GROUP", "MACRO", "SLASH", "POW"):
             self._fail(
                 function, f"it is ambiguous where the argument of {function.value} ends; put it in brackets"
             )

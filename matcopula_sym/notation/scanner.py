@@ -73,6 +73,7 @@ _SYMBOLS = _table(
         ("MACRO", r"\binom"): r"\binom \dbinom \tbinom",
         ("MACRO", r"\bar"): r"\bar \overline",
         ("MACRO", r"\sqrt"): r"√ \sqrt",
+        ("CALL", r"\Pi"): r"\Pi Π",
         ("VALUE", sp.oo): r"∞ \infty",
         ("STOP", "."): ".",
     }
@@ -92,6 +93,11 @@ _NUMBER = re.compile(r"([0-9]+\.[0-9]+|\.[0-9]+|[0-9]+(?:\.(?=\s*[-+*/)\],]))?)(
 _WORD = re.compile(r"[A-Za-z]+")
 _STYLED = re.compile(r"\\(?:operatorname\*?|mathrm|mathit|textrm|text|mbox)\s*\{\s*([^{}]*?)\s*\}")
 _INDICATOR = re.compile(r"\\(?:mathbb|mathbf|mathds|mathbbm)\s*(?:\{[I1]\}|[I1])_?|[𝟙𝕀]_?")
+_BAR_THEN_INDEX = re.compile(r"\\(?:bar|overline)\s*\{([a-z])\}(?=_)")
+_SUM = re.compile(
+    r"\\sum(?:\\limits)?_\{\s*([a-z])\s*=\s*(-?[0-9]{1,9})\s*\}\^(?:\{\s*([0-9]{1,9})\s*\}|([0-9]))"
+)
+_MODULE = re.compile(r"(?:np|numpy|math|sp|sympy)\.(?=[A-Za-z])")
 _CASES = re.compile(r"\\(begin|end)\{d?cases\}")
 _MATHEMATICA_LETTER = re.compile(r"\\\[([A-Z][a-z]+)\]")
 _SUBSCRIPT = re.compile(r"_\{([^{}]*)\}|_(\\[A-Za-z]+|[0-9]+|[^\W\d_]+)|([0-9]+|[₀-₉]+)|_")
@@ -153,6 +159,13 @@ class Scanner:
             self._tight = False
         elif match := self._take(_NUMBER):
             self._number(match, start)
+        elif self._take(_MODULE):
+            pass
+        elif match := self._take(_BAR_THEN_INDEX):
+            self._add("MACRO", r"\bar", start)
+            self._name(match[1], start)
+        elif match := self._take(_SUM):
+            self._add("MACRO", (match[1], int(match[2]), int(match[3] or match[4])), start)
         elif match := self._take(_WORD):
             self._word(match[0], start)
         elif match := self._take(_STYLED):

@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from .. import limits
 from ..exact.matrix_roots import MatrixRootEntry
+from .sizes import Sizer
 from .symbols import name_key
 
 VARIABLE_KEYS = {"u", "v", "x", "y", "t", "u1", "u2", "x1", "x2"}
@@ -60,6 +61,25 @@ def _complement(value: Any) -> sp.Expr:
     if not isinstance(value, sp.Symbol) or name_key(value) not in VARIABLE_KEYS:
         raise ValueError("a bar means 1 minus a variable, and this is no variable; write the difference out")
     return 1 - value
+
+
+def _finite_sum(term: Any, span: Any) -> sp.Expr:
+    index, first, last = span
+    if not (isinstance(index, sp.Symbol) and first.is_Integer and last.is_Integer):
+        raise ValueError("a sum runs over a letter, between two whole numbers")
+    limits.DEGREE.check(max(abs(first), abs(last)))
+    return sp.Add(*(_at_index(number(term), index, sp.Integer(k)) for k in range(first, last + 1)))
+
+
+def _at_index(term: sp.Expr, index: sp.Symbol, value: sp.Integer) -> sp.Expr:
+    """Substitution that checks the size of each power before SymPy evaluates it."""
+    if not term.has(index) or term == index:
+        return value if term == index else term
+    parts = [_at_index(argument, index, value) for argument in term.args]
+    if term.is_Pow:
+        Sizer().check_power(*parts)
+    grows_fast = isinstance(term, sp.factorial | sp.binomial | sp.gamma)
+    return (_of_small_numbers(term.func) if grows_fast else term.func)(*parts)
 
 
 def _polynomial(expr: Any) -> sp.Poly:
@@ -124,6 +144,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Or": lambda *tests: sp.Or(*map(condition, tests)),
     "If": lambda test, yes, no: _piecewise((yes, test), (no, sp.true)),
     "Piecewise": _piecewise,
+    "Sum": _finite_sum,
     "Integral": lambda f, *ranges: sp.Integral(number(f), *(tuple(map(number, r)) for r in ranges)),
     "CRootOf": lambda poly, index: sp.CRootOf(_polynomial(poly), int(index)),
     "Lambda": lambda variable, body: sp.Lambda(variable, number(body)),
@@ -140,6 +161,7 @@ CONSTRUCTS: dict[str, Callable[..., Any]] = {
     "\\frac": lambda top, bottom: number(top) / number(bottom),
     "\\binom": FUNCTIONS["binomial"],
     "\\bar": _complement,
+    "\\Pi": lambda first, second: number(first) * number(second),
     "\\cases": _piecewise,
 }
 

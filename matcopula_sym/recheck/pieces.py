@@ -18,7 +18,7 @@ from ..notation.symbols import u, v
 
 RING = fmpq_mpoly_ctx.get(("i", "y", "x"), "lex")
 _I, Y, X = RING.gens()
-_CASES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside)
+_CASES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor)
 
 
 class Rejected(MatcopulaError):
@@ -95,6 +95,11 @@ class Grid:
             for a, b in combinations(parts, 2):
                 sign(a - b)
             return (min if isinstance(expr, sp.Min) else max)(parts, key=lambda part: part.xreplace(centre))
+        if isinstance(expr, sp.floor):
+            level = sp.floor(parts[0].xreplace(centre))
+            for step in (0, 1):
+                sign(parts[0] - level - step)
+            return level
         if isinstance(expr, sp.Abs):
             return sign(parts[0]) * parts[0]
         return expr.func(sign(parts[0]), *parts[1:]) if isinstance(expr, _CASES) else expr.func(*parts)

@@ -8,11 +8,13 @@ from ..notation.printing import formula_text
 from ..notation.reading import read_formula
 from ..notation.symbols import u, v
 from ..positivity.bernstein import DyadicBox, subdivide, to_bernstein
+from ..positivity.cylinders import odd_part
+from ..positivity.patches import polynomial_of
 from ..recheck import checker, pieces
 from ..verdict import Verdict
 from .model import Formula, Model
 
-_MOST_BOXES = 3000
+_MOST_BOXES = 500
 _DEEPEST = 24
 
 
@@ -37,6 +39,11 @@ def _tree(leaves: list[DyadicBox], depth: tuple[int, int]) -> Any:
 
 
 def _proof(table: list[list[Any]]) -> Any:
+    _, poly = polynomial_of(Mat(table))
+    if (
+        poly and odd_part(poly).degrees() != poly.degrees()
+    ):  # it may vanish along curves, where halving never ends
+        return "regions"
     leaves, _ = subdivide(to_bernstein(Mat(table)).rational, _MOST_BOXES + len(table) ** 3 // 4, _DEEPEST)
     return "regions" if leaves is None else _tree(leaves, (0, 0))
 

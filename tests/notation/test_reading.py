@@ -93,6 +93,19 @@ def test_names_that_sympy_reserves_are_parameters(name):
     assert cdf(f"u*v + {name}*u*v*(1-u)*(1-v)").spearman_rho() == sp.Symbol(name, real=True) / 3
 
 
+def test_forms_from_papers():
+    wanted = mc.families.dirichlet(3)
+    for text in (
+        r"1 + 2\theta\sum_{j=1}^{3}\cos 2\pi j(u-v)",
+        "1 + 2 theta Sum[Cos[2 Pi j (u-v)], {j, 1, 3}]",
+    ):
+        assert mc.MatrixCopula.from_density(text) == wanted
+    assert cdf(r"\Pi(u_1,u_2) + \theta u_1u_2\bar{u}_1\bar{u}_2") == mc.families.fgm()
+    assert read_formula("np.cos(np.pi*u) + v") == sp.cos(sp.pi * u) + v
+    with pytest.raises(mc.InputError, match="limit"):
+        read_formula("Sum(j^(j^j), (j, 1, 9)) u")
+
+
 def test_roots_and_variables():
     assert (
         read_formula("√u √(v) + 0.1")
@@ -132,7 +145,19 @@ def fuzzed_text(rng):
         "I",
         "9^9",
     ]
-    pieces += [r"\frac", r"\sqrt", r"\left(", r"\right)", r"\bar", r"\begin{cases}", r"\end{cases}", "\\\\"]
+    pieces += [
+        r"\frac",
+        r"\sqrt",
+        r"\left(",
+        r"\right)",
+        r"\bar",
+        r"\sum_{j=1}^3",
+        "j",
+        r"\Pi",
+        r"\begin{cases}",
+        r"\end{cases}",
+        "\\\\",
+    ]
     text = (
         list(rng.choice([text for texts in NOTATIONS.values() for text in texts]))
         if rng.random() < 0.6

@@ -14,6 +14,7 @@ PROVED = {
     "touching": lambda: cdf(TWO_PARAMETER, alpha=R(6, 7), beta=R(12, 7)),
     "touching inside": lambda: cdf(FAMILIES["w squared"].cdf, theta=27),
     "piecewise": lambda: cdf(FAMILIES["tent"].cdf, theta=1),
+    "floor": lambda: density("Piecewise((3, Eq(floor(3u), floor(3v))), (0, True))"),
     "steps": lambda: mc.families.haar(4, 1),
     "splines": lambda: mc.MatrixCopula(mc.bases.bspline(4, 2), sp.diag(1, R(1, 9), R(1, 9), R(1, 9))),
     "trigonometric": lambda: cdf(FAMILIES["two sines"].cdf, theta=R(8, 9)),
