@@ -279,7 +279,9 @@ class Writer(LatexPrinter):
         def cell(i: int | None, j: int | None) -> str:
             if i is None or j is None:
                 return r"\ddots" if i is j else r"\vdots" if i is None else r"\cdots"
-            return self._short(matrix[i, j] / scale, 0 if matrix[i, j].has(sp.RootSum) else most, "a")
+            return self._short(
+                matrix[i, j] / scale, 0 if matrix[i, j].has(sp.RootSum) else most, r"\mathsf{a}"
+            )
 
         body = r" \\ ".join(" & ".join(cell(i, j) for j in columns) for i in rows)
         tall = body.replace(r" \\ ", r" \\[2pt] ") if r"\frac" in body else body
