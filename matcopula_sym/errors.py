@@ -13,6 +13,10 @@ class LimitError(InputError):
     """The input is past one of the stated size limits."""
 
 
+class UndefinedError(InputError):
+    """The formula has no real value: it divides by zero, or takes a root of a negative number."""
+
+
 class NotSeparableError(InputError):
     """The formula is not a finite sum of products f(u)·g(v)."""
 

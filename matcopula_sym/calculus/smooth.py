@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from ..errors import InputError
+from ..errors import InputError, UndefinedError
 from ..exact.convert import to_number
 from ..exact.roots import from_rational, rational
 from ..exact.scalar import ONE, ZERO, symbols_of, to_expr
@@ -160,7 +160,7 @@ def _positive_parts(terms: Terms, inside: fmpq) -> tuple[sp.Expr, list[tuple[sp.
 
 def _not_real(expr: sp.Expr, inside: fmpq) -> InputError:
     shown = str(expr.xreplace({X: sp.Symbol("t")}))
-    return InputError(f"{shown} is not real at t = {inside}; every function must be real on [0, 1]")
+    return UndefinedError(f"{shown} is not real at t = {inside}; every function must be real on [0, 1]")
 
 
 def power_terms(terms: Terms, exponent: sp.Expr, inside: fmpq) -> Terms:
@@ -168,7 +168,7 @@ def power_terms(terms: Terms, exponent: sp.Expr, inside: fmpq) -> Terms:
         return raised(terms, int(exponent))
     if not terms:
         if exponent.is_negative:
-            raise InputError("the formula divides by zero on an interval")
+            raise UndefinedError("the formula divides by zero on an interval")
         return {}
     scale, bases = _positive_parts(terms, inside)
     if not exponent.is_Integer and _sign_at(scale, inside) < 0:

@@ -12,7 +12,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from ..errors import InputError
+from ..errors import UndefinedError
 from .generators import Generator, ring_of
 from .roots import from_rational, integer_coefficients
 from .scalar import (
@@ -87,9 +87,11 @@ def _convert(expr: sp.Expr) -> Any:
     if expr.is_Pow or isinstance(expr, sp.exp):
         return _power(*expr.as_base_exp()) if not expr.is_Pow else _power(expr.base, expr.exp)
     if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
-        raise InputError("the value is NaN or infinite (is there a division by zero?); use finite numbers")
+        raise UndefinedError(
+            "the value is NaN or infinite (is there a division by zero?); use finite numbers"
+        )
     if expr is sp.I:
-        raise InputError("the value is not real: it holds the imaginary unit; use real numbers")
+        raise UndefinedError("the value is not real: it holds the imaginary unit; use real numbers")
     rule = next((rule for kind, rule in _RULES if isinstance(expr, kind)), _opaque)
     return rule(expr)
 
@@ -98,7 +100,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Any:
     if exponent.is_Integer and base is not sp.E:
         value = to_number(base)
         if not value and exponent < 0:
-            raise InputError("the formula divides by zero")
+            raise UndefinedError("the formula divides by zero")
         return value ** int(exponent)
     if base == 0:
         return _opaque(base**exponent)
@@ -140,7 +142,7 @@ def _prime_powers(value: sp.Rational) -> list[tuple[int, int, bool]]:
 def _fractional_power(base: sp.Expr, unit: sp.Expr, scale: sp.Rational, prime: bool) -> Any:
     """(base^unit)^scale. The scale is split into partial fractions, so 2^(1/6) uses √2 and ∛2."""
     if unit == 1 and scale.q > 1 and base.is_number and base.is_negative:
-        raise InputError(f"{base}**({scale}) is not real; use real numbers")
+        raise UndefinedError(f"{base}**({scale}) is not real; use real numbers")
     result: Any = ONE
     left = scale
     for p, count in sp.factorint(scale.q).items():

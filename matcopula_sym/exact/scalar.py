@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_mpoly
 
-from ..errors import InputError
+from ..errors import UndefinedError
 from .generators import Generator, Ring, join, ring_of
 from .roots import rational
 
@@ -94,7 +94,7 @@ def quotient(ring: Ring, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> Any:
     elif not den.is_one():
         den = ring.reduce(den)
         if not den:
-            raise InputError("the formula divides by zero")
+            raise UndefinedError("the formula divides by zero")
         num, den = _rationalise(ring, num, den)
         common = num.gcd(den)
         common *= (den / common).leading_coefficient()

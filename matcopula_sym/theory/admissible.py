@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..errors import AssumptionWarning, InputError, UndecidedError
+from ..errors import AssumptionWarning, InputError, UndecidedError, UndefinedError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.scalar import denominator, numerator, symbols_of, tidy, to_expr
@@ -68,7 +68,7 @@ def solve_one(ask: Asker, model: Model) -> Solution:
 def _holds_at(ask: Asker, model: Model, values: dict[sp.Symbol, sp.Expr]) -> bool:
     try:
         member = substituted(model, values)
-    except InputError:  # a pole
+    except UndefinedError:  # a pole
         return False
     return bool(judge(ask(member)))
 

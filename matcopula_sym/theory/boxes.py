@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import sympy as sp
 from flint import fmpq
 
-from ..errors import InputError, UndecidedError
+from ..errors import InputError, UndecidedError, UndefinedError
 from ..exact.matrix import Mat
 from ..exact.roots import rational
 from ..exact.scalar import total
@@ -63,8 +63,10 @@ def judge_at(ask: Asker, model: Model, values: Values) -> Verdict:
     named = {symbol.name: value for symbol, value in values.items()}
     try:
         member = substituted(model, values)
-    except InputError as error:
+    except UndefinedError as error:
         return Verdict("refuted", f"at {point_text(named)}, {error}", "substitution", named)
+    except InputError as error:  # beyond our methods, which says nothing of the family
+        return Verdict("undecided", f"at {point_text(named)}, {error}", "substitution")
     verdict = judge(ask(member))
     if verdict.status == "proved" or not named:
         return verdict

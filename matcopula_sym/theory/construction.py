@@ -16,7 +16,7 @@ from ..calculus.validity import confirm_independence, flaw
 from ..calculus.values import UnboundedError
 from ..calculus.writing import function_expr
 from ..clock import stage
-from ..errors import InputError
+from ..errors import InputError, UndefinedError
 from ..exact.matrix import Mat
 from ..exact.scalar import ONE, Scalar, denominator, symbols_of
 from ..notation.symbols import t, u, unification, v
@@ -179,7 +179,7 @@ def substituted(model: Model, values: Mapping[sp.Symbol, sp.Expr]) -> Model:
         return replace(model, matrix=model.matrix.substitute(values), formula=formula)
     formula = formula or Formula("cdf", model.cdf.to_expr(u, v).xreplace(dict(values)))
     if formula.expr.has(sp.nan, sp.zoo):
-        raise InputError("the formula divides by zero at these parameter values")
+        raise UndefinedError("the formula divides by zero at these parameter values")
     return from_formula(formula)
 
 

@@ -136,3 +136,9 @@ def test_a_range_of_a_shape_is_never_proved_by_sampling():
     assert family.verify(theta=(0, R(1, 2)), k=(1, 3)).status == "refuted"
     assert family.verify(theta=(0, R(1, 4)), k=(1, 3)).status in ("proved", "undecided")
     assert family.verify(theta=(0, R(1, 2)), k=(1, 2 + TINY)).status != "proved"
+
+
+def test_only_a_missing_value_refutes_a_member_that_cannot_be_built():
+    assert cdf(f"u*v + {W}/theta").verify(theta=0).status == "refuted"
+    hidden_relation = cdf("uv + u(1-u) v(1-v) (tan(u) cos(a u) - sin(u))")  # independence, at a = 1
+    assert hidden_relation.verify(a=1).status != "refuted"
