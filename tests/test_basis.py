@@ -8,6 +8,8 @@ from sympy import Rational as R
 from sympy import sqrt
 
 import matcopula_sym as mc
+from matcopula_sym.exact.balls import ball
+from matcopula_sym.precision import working_bits
 
 EXAMPLE_2 = ["1", "1 - 4t + 3t^2", "2t - 3t^2"]
 READY = {
@@ -89,6 +91,18 @@ def test_inverse_root_of_an_irrational_gram_matrix(functions):
     wanted, found = independent_inverse_root(basis.gram(), 40), mc.evalf(basis.gram_inv_sqrt(), 30)
     with mpmath.workdps(40):
         assert mpmath.norm(found - wanted) < 1e-28 * mpmath.norm(wanted)
+
+
+def test_a_verdict_on_a_root_entry_never_rests_on_quadrature(monkeypatch):
+    with mc.integration_timeout(0.001):
+        entry = mc.Basis.centered(["t", "sin(pi t)", "t^t"]).gram_sqrt()[1, 1]
+    assert entry.has(sp.Integral) and 0 < mc.evalf(entry, 10) < 1
+    calls = []
+    monkeypatch.setattr(
+        "matcopula_sym.exact.quadrature.estimate_integral", lambda *given: calls.append(given)
+    )
+    with working_bits(70):
+        assert not ball(entry) > 1 and not calls
 
 
 def test_inverse_root_with_a_parameter():

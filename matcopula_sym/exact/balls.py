@@ -134,10 +134,12 @@ def ball(expr: sp.Expr, estimate: bool = False, known: dict[sp.Expr, arb] | None
 def _evaluate(expr: sp.Expr, estimate: bool, known: dict[sp.Expr, arb]) -> arb:
     if expr.is_Symbol:
         raise InputError(f"the parameter {expr} has no value; set it with subs first")
-    if expr.is_Atom:
-        return _CONSTANTS.get(expr, arb.nan)() if not hasattr(expr, "ball") else expr.ball()
+    if estimate and hasattr(expr, "estimated_ball"):
+        return expr.estimated_ball()
     if hasattr(expr, "ball"):
         return expr.ball()
+    if expr.is_Atom:
+        return _CONSTANTS.get(expr, arb.nan)()
     if isinstance(expr, sp.CRootOf):
         roots = roots_of(integer_coefficients(expr.poly))
         return roots[expr.index].ball() if expr.index < len(roots) else arb.nan()
@@ -151,8 +153,6 @@ def _evaluate(expr: sp.Expr, estimate: bool, known: dict[sp.Expr, arb]) -> arb:
         from .enclosure import enclose_integral
         from .quadrature import estimate_integral
 
-        if estimate and hasattr(expr, "estimated_ball"):
-            return expr.estimated_ball()
         return estimate_integral(expr, known) if estimate else enclose_integral(expr)
     operation, arguments = _operation(expr, estimate)
     return operation(*(ball(argument, estimate, known) for argument in arguments))

@@ -125,11 +125,11 @@ def _is_positive_definite(matrix: arb_mat) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _enclose_root(matrix: sp.ImmutableMatrix, inverse: bool, bits: int) -> arb_mat:
+def _enclose_root(matrix: sp.ImmutableMatrix, inverse: bool, bits: int, estimate: bool) -> arb_mat:
     """Denman–Beavers iteration, then ‖X − Γ^{1/2}‖ ≤ ‖X² − Γ‖·‖Γ⁻¹‖^{1/2} for positive definite X."""
     size = matrix.rows
     unknown = arb_mat(size, size, [arb.nan()] * size**2)
-    gram = arb_mat(size, size, [ball(entry, estimate=True) for entry in matrix])
+    gram = arb_mat(size, size, [ball(entry, estimate) for entry in matrix])
     if not _is_positive_definite(gram):
         return unknown
     try:
@@ -156,9 +156,12 @@ class MatrixRootEntry(CertifiedReal):
         arguments = (sp.ImmutableMatrix(matrix), sp.Rational(power), sp.Integer(row), sp.Integer(column))
         return super().__new__(cls, *arguments)
 
-    def ball(self) -> arb:
+    def ball(self, estimate: bool = False) -> arb:
         matrix, power, row, column = self.args
-        return _enclose_root(matrix, bool(power < 0), ctx.prec)[int(row), int(column)]
+        return _enclose_root(matrix, bool(power < 0), ctx.prec, estimate)[int(row), int(column)]
+
+    def estimated_ball(self) -> arb:
+        return self.ball(estimate=True)
 
     def _sympystr(self, printer: Any) -> str:
         matrix, power, row, column = self.args
