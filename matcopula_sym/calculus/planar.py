@@ -17,7 +17,7 @@ from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, Number, to_expr
-from ..exact.signs import by_value, compare, rational_bounds, rational_inside, sign
+from ..exact.signs import by_value, compare, distinct_in_order, rational_bounds, rational_inside, sign
 from ..notation.symbols import u, v
 from .atoms import Terms, X, terms_expr
 from .function import Function
@@ -156,16 +156,11 @@ def _height(curve: sp.Expr, x: Number) -> Any:
     return value
 
 
-def _ordered(points: Sequence[Any]) -> list[Any]:
-    points = sorted(points, key=by_value)
-    return [x for k, x in enumerate(points) if k == 0 or compare(points[k - 1], x)]
-
-
 def strips(expr: sp.Expr, across: Weights, up: Weights) -> Iterator[Strip]:
     found = [_curves(switch) for switch in _switches(expr)]
     ends = [to_expr(up.low), to_expr(up.high)]
     cuts = [x for _, parts in found for part in parts for x in _sign_changes(part, across.low, across.high)]
-    for start, end in pairwise(_ordered([across.low, *cuts, across.high])):
+    for start, end in pairwise(distinct_in_order([across.low, *cuts, across.high])):
         curves = [
             c
             for c in {c for own, _ in found for c in own}
@@ -177,7 +172,7 @@ def strips(expr: sp.Expr, across: Weights, up: Weights) -> Iterator[Strip]:
             if (a - b).has(u)
             for x in _sign_changes(a - b, start, end)
         ]
-        for low, high in pairwise(_ordered([start, *meetings, end])):
+        for low, high in pairwise(distinct_in_order([start, *meetings, end])):
             x = rational_inside(low, high)
             levels = sorted(((_height(c, x), c) for c in curves + ends), key=lambda level: by_value(level[0]))
             for (bottom, below), (top, above) in pairwise(levels):

@@ -13,7 +13,7 @@ from ..exact.intervals import Range, RangeCompiler
 from ..exact.matrix import Mat
 from ..exact.roots import real_roots
 from ..exact.scalar import Number, Scalar, common_ring, of_generator, symbols_of, to_expr, total
-from ..exact.signs import by_value, compare, is_zero, number_ball, rational_bounds
+from ..exact.signs import compare, distinct_in_order, is_zero, number_ball, rational_bounds
 from ..precision import working_bits
 from .atoms import Terms, X, terms_expr
 from .charts import charts_for
@@ -126,5 +126,4 @@ def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
             raise UndecidedError(
                 f"cannot find exactly where {shown} changes sign; write the pieces with Piecewise"
             )
-    inside = sorted((x for x in found if compare(low, x) < 0 < compare(high, x)), key=by_value)
-    return [x for k, x in enumerate(inside) if k == 0 or compare(inside[k - 1], x)]
+    return distinct_in_order(x for x in found if compare(low, x) < 0 < compare(high, x))

@@ -15,10 +15,9 @@ from mpmath.libmp import from_man_exp
 
 from ..errors import InputError, UndecidedError
 from ..precision import working_bits
-from .balls import CertifiedReal, ball
-from .convert import to_number
+from .balls import ball
 from .quadrature import prepare_integrals
-from .signs import is_zero
+from .signs import holds_costly_part, is_proved_zero
 
 _GUARD_BITS = 6
 _MOST_EXTRA_BITS = 200_000
@@ -50,13 +49,6 @@ def _raw(value: arb) -> tuple[Any, ...]:
     return from_man_exp(int(mantissa), int(exponent))
 
 
-def _is_proved_zero(expr: sp.Expr) -> bool:
-    try:
-        return is_zero(to_number(expr))
-    except UndecidedError:
-        return False
-
-
 def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) -> list[arb]:
     """Balls with `bits` correct bits each.
 
@@ -65,11 +57,7 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
     """
     found: dict[sp.Expr, arb] = {}
     integrals = {expr: _outermost_integrals(expr) for expr in exprs}
-    costly = {
-        expr
-        for expr in exprs
-        if integrals[expr] or any(hasattr(x, "is_costly") for x in expr.atoms(CertifiedReal))
-    }
+    costly = set(filter(holds_costly_part, exprs))
     extra = 28 if any(integrals.values()) else 20  # a second round of quadrature is dear
     for attempt in range(64):
         known: dict[sp.Expr, arb] = {}
@@ -82,7 +70,7 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
                     found[expr] = value
                 elif value.is_finite() and value.contains(0):
                     negligible = absolute and expr in costly and value.rad() < arb(2) ** -bits
-                    if negligible or (attempt == 2 and expr not in costly and _is_proved_zero(expr)):
+                    if negligible or (attempt == 2 and expr not in costly and is_proved_zero(expr)):
                         found[expr] = arb(0)
         failed = [expr for expr in pending if expr not in found]
         if not failed:

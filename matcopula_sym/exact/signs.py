@@ -161,11 +161,11 @@ def _same_angle_unit(expr: sp.Expr) -> sp.Expr:
 
 def is_costly(value: Number) -> bool:
     """Does each further bit of an enclosure take real work?"""
-    return any(_holds_costly_part(g.expr) for g in generators_of(value))
+    return any(holds_costly_part(g.expr) for g in generators_of(value))
 
 
 @cache
-def _holds_costly_part(expr: sp.Expr) -> bool:
+def holds_costly_part(expr: sp.Expr) -> bool:
     return bool(expr.has(sp.Integral)) or any(hasattr(x, "is_costly") for x in expr.atoms(CertifiedReal))
 
 
@@ -199,6 +199,14 @@ def is_zero(value: Number) -> bool:
     raise UndecidedError(f"cannot decide whether {_abridged(top)} is zero")
 
 
+def is_proved_zero(expr: sp.Expr) -> bool:
+    """False says nothing."""
+    try:
+        return is_zero(to_number(expr))
+    except UndecidedError:
+        return False
+
+
 def _abridged(value: Number) -> str:
     text = str(to_expr(value))
     return text if len(text) <= 200 else text[:200] + "…"
@@ -230,6 +238,11 @@ def compare(first: Number, second: Number) -> int:
 
 #: A sort key for constants.
 by_value = cmp_to_key(compare)
+
+
+def distinct_in_order(values: Iterable[Number]) -> list[Any]:
+    ordered = sorted(values, key=by_value)
+    return [x for k, x in enumerate(ordered) if k == 0 or compare(ordered[k - 1], x)]
 
 
 def rational_bounds(value: Number, bits: int = 64) -> tuple[fmpq, fmpq]:

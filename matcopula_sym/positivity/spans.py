@@ -12,7 +12,14 @@ from ..errors import UndecidedError
 from ..exact.convert import to_number
 from ..exact.elimination import simplest_form
 from ..exact.scalar import ZERO, Number, collect, symbols_of, total
-from ..exact.signs import by_value, compare, is_zero, rational_bounds, rational_inside, sign
+from ..exact.signs import (
+    compare,
+    distinct_in_order,
+    is_zero,
+    rational_bounds,
+    rational_inside,
+    sign,
+)
 
 Spans: TypeAlias = list[tuple[sp.Expr, sp.Expr]]
 EVERYTHING: Spans = [(-sp.oo, sp.oo)]
@@ -87,8 +94,7 @@ def real_zeros(value: Number, parameter: sp.Symbol) -> list[Any] | None:
         raise UndecidedError(
             f"cannot solve exactly for {parameter}: the equation has transcendental coefficients"
         )
-    zeros.sort(key=by_value)
-    return [x for k, x in enumerate(zeros) if k == 0 or compare(zeros[k - 1], x)]
+    return distinct_in_order(zeros)
 
 
 def where_zero(value: Number, parameter: sp.Symbol) -> Spans:

@@ -99,9 +99,10 @@ def _exact_cuts(cell: Cell) -> list[arb] | None:
             rescaled(chart.matrix, chart.start, chart.end - chart.start) for chart in (left, right)
         )
         matrix = rows.T @ cell.matrix @ columns
-        if matrix.scaled(1 / next(entry for entry in matrix.entries() if entry)).rational is None:
+        matrix = matrix.scaled(1 / next(entry for entry in matrix.entries() if entry))
+        if matrix.rational is None:
             return None
-        _, poly = polynomial_of(matrix.scaled(1 / next(entry for entry in matrix.entries() if entry)))
+        _, poly = polynomial_of(matrix)
         critical = [univariate(p, ACROSS.name) for p in projection(distinct_factors([poly]), UP.name)]
         position = left.position(to_expr(left.start) + to_expr(left.end - left.start) * x)
         roots = real_roots(critical, fmpq(0), fmpq(1))

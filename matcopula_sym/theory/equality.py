@@ -16,7 +16,7 @@ from ..errors import MatcopulaError, UndecidedError
 from ..exact.balls import ball
 from ..exact.convert import substitute, to_number
 from ..exact.scalar import to_expr
-from ..exact.signs import is_zero, sample_points, to_float
+from ..exact.signs import is_proved_zero, sample_points, to_float
 from ..notation.printing import brief, point_text
 from ..notation.symbols import in_name_order, name_key, t, u, v
 from ..precision import working_bits
@@ -88,18 +88,11 @@ def _on_square(difference: sp.Expr) -> Separable | None:
         return None
 
 
-def _is_zero(difference: sp.Expr) -> bool:
-    try:
-        return is_zero(to_number(difference))
-    except UndecidedError:
-        return False
-
-
 def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
     if (
         first == second
         or not to_number(first - second)
-        or _is_zero((first := _closed(first)) - (second := _closed(second)))
+        or is_proved_zero((first := _closed(first)) - (second := _closed(second)))
     ):
         return Verdict("proved", "the two are equal", ALGEBRA)
     function = _on_square(first - second)
