@@ -10,12 +10,12 @@ from ..calculus.separable import Cell, Separable
 from ..calculus.values import UnboundedError
 from ..clock import stage
 from ..errors import UndecidedError
+from ..exact.branching import Search, middle_of
 from ..exact.matrix import Mat
 from ..exact.roots import exact_value, rational
 from ..exact.scalar import ZERO, Scalar, generators_of, to_expr
 from ..exact.signs import is_costly, rational_inside, sign
 from ..precision import working_bits
-from .branching import Search, middle_of
 from .cells import (
     as_product,
     cell_expr,

@@ -13,6 +13,7 @@ from ..calculus.values import UnboundedError, limit
 from ..calculus.zeros import chart_zeros, solved_zeros
 from ..clock import stage
 from ..errors import MatcopulaError, UndecidedError
+from ..exact.branching import Minimum, Search
 from ..exact.convert import to_number
 from ..exact.elimination import simplest_form
 from ..exact.matrix import Mat
@@ -28,7 +29,6 @@ from ..exact.signs import (
     sign,
 )
 from ..precision import working_bits
-from .branching import Minimum, Search
 from .cells import Product, Y, cell_expr, ends, fixed_side, free_axes, restricted, transposed
 from .outcome import Place
 

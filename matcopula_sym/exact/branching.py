@@ -10,13 +10,13 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from ..errors import MatcopulaError, UndecidedError
-from ..exact.balls import CertifiedReal
-from ..exact.convert import to_number
-from ..exact.intervals import Box, Range, RangeCompiler
-from ..exact.roots import exact_value, rational, simplest_between
-from ..exact.scalar import Number, to_expr
-from ..exact.signs import compare, is_zero, number_ball
 from ..precision import working_bits
+from .balls import CertifiedReal
+from .convert import to_number
+from .intervals import Box, Range, RangeCompiler
+from .roots import exact_value, rational, simplest_between
+from .scalar import Number, to_expr
+from .signs import compare, is_zero, number_ball
 
 _SMALL_BOX = 1 / 32
 _LARGEST_GUESSED_DENOMINATOR = 100
