@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from sympy import true
+from sympy.logic.boolalg import Boolean
+
 from ..basis import Basis
 from ..catalog import bases
 from ..copula import MatrixCopula
@@ -65,6 +68,11 @@ def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[Mat
             )
         source = formula_in(text, path)
     return _from_formula(source, density or ("=" in source and names_a_density(source)), values), None
+
+
+def stated_range(source: str, values: dict[str, str]) -> Boolean:
+    """What the formula's trailing clauses say of its parameters, with `values` put in."""
+    return true
 
 
 def read_basis(functions: list[str] | None, named: str | None) -> Basis:

@@ -102,6 +102,9 @@ class _FormulaPrinter(_Printer):
     def _print_zeta(self, expr: sp.Expr) -> str:
         return f"Zeta({self.stringify(expr.args, ', ')})"
 
+    def _print_Contains(self, test: sp.Contains) -> str:
+        return f"Contains({self._print(test.args[0])}, {self._print(test.args[1])})"
+
 
 class _ReadablePrinter(_FormulaPrinter):
     def _print_Interval(self, interval: sp.Interval) -> str:
@@ -122,6 +125,15 @@ class _ReadablePrinter(_FormulaPrinter):
 
     def _print_Equality(self, relation: sp.Eq) -> str:
         return f"{self._print(relation.lhs)} = {self._print(relation.rhs)}"
+
+    def _print_Contains(self, test: sp.Contains) -> str:
+        return f"{self._print(test.args[0])} in {self._print(test.args[1])}"
+
+    def _print_Integers(self, _: Any) -> str:
+        return "Z"
+
+    def _print_Not(self, test: sp.Not) -> str:
+        return f"not ({self._print(test.args[0])})"
 
     def _print_And(self, condition: sp.And) -> str:
         parts = sorted((isinstance(p, sp.Or), len(str(p)), self._print(p)) for p in condition.args)

@@ -6,15 +6,17 @@ theta*u*v*(1 - u)*(1 - v)/10 + u*v
 
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 import sympy as sp
 from flint import fmpq
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from .. import limits
 from ..errors import InputError
@@ -122,6 +124,38 @@ def read_formula(value: Any) -> sp.Expr:
     if stray := present & {"u", "v"} - {first, second}:
         raise InputError(f"the formula is in {first} and {second} but also holds {min(stray)}; use one pair")
     return _renamed(expr, {first: u, second: v})
+
+
+class Statement(NamedTuple):
+    """A formula on the square, and what the text around it says of the parameters."""
+
+    expr: sp.Expr
+    stated: Boolean
+    is_density: bool
+
+
+def read_statement(value: Any) -> Statement:
+    is_density = isinstance(value, str) and "=" in value and names_a_density(value)
+    return Statement(read_formula(value), sp.true, is_density)
+
+
+def read_condition(value: Any, parameters: Sequence[sp.Symbol]) -> Boolean:
+    """A condition on `parameters`, made of And, Or, Not, relations and Contains(x, Integers)."""
+    tests = [sp.true if value is True else sp.false if value is False else value]
+    if isinstance(value, str):
+        membership = r"(\w+) in ([NZ])\b"
+        tests = []
+        for name, kind in re.findall(membership, value):
+            n = sp.Symbol(name, real=True)
+            tests += [sp.Contains(n, sp.S.Integers, evaluate=False), n >= 1 if kind == "N" else sp.true]
+        text = re.sub(membership, "True", value).replace(" in ", " ∈ ")
+        tests += parse(f"({text}), True".replace("), True", ", True)"), "").value
+    if not all(map(is_condition, tests)):
+        raise InputError(f"{value} is not a condition such as 0 < a < 1")
+    whole = sp.And(*tests)
+    return whole.xreplace(
+        {old: new for new, old in match_parameters({s: s for s in whole.free_symbols}, parameters).items()}
+    )
 
 
 def names_a_density(text: str) -> bool:
