@@ -31,3 +31,7 @@ class TimeLimitError(UndecidedError):
 
 class AssumptionWarning(UserWarning):
     """The answer holds under a condition on the parameters, which the message states."""
+
+
+class AssumedEncodingWarning(UserWarning):
+    """A file is not valid Unicode; the message names the encoding that it was read in."""

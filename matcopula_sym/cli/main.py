@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import io
 import json
 import os
 import sys
@@ -20,9 +19,10 @@ from ..operations import estimate, integration_timeout, recheck
 from ..report.analysis import Analysis, analyse
 from ..report.document import family_report
 from ..theory.boxes import stretches_of
+from .console import plain_warnings, spell_what_cannot_be_shown
 from .data_file import read_data
 from .inputs import assignments, read_basis, read_family
-from .output import Formatter, labelled
+from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress
 
 _EXIT = {"proved": 0, "refuted": 1, "undecided": 3}
@@ -75,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "--header", action=argparse.BooleanOptionalAction, help="whether a first row of numbers is a header"
     )
+    fit.add_argument("--drop-missing", action="store_true", help="leave out rows with a missing value")
     for own in (basis, fit):
         own.add_argument("--named", metavar="NAME:P", help="a ready basis, such as legendre:4 or bspline:6:2")
     subcommand("recheck", _recheck, "confirm a certificate with the independent checker", False).add_argument(
@@ -144,7 +145,9 @@ def _basis(options: Any) -> Result:
 
 def _estimate(options: Any) -> Result:
     basis = read_basis(options.functions, options.named)
-    data = read_data(read_text(options.data), options.columns, options.decimal, options.header)
+    data = read_data(
+        read_text(options.data), options.columns, options.decimal, options.header, options.drop_missing
+    )
     pairs = read_pairs(data.pairs, not options.ranks, lambda k: f"the row on line {data.lines[k]}")
     copula = within(
         options.timeout, lambda: estimate(basis, pairs, options.centered, options.ranks), "estimating"
@@ -152,7 +155,10 @@ def _estimate(options: Any) -> Result:
     found = analyse(copula._model, options.timeout)
     if data.skipped and not options.json:
         print(f"read line {', '.join(map(str, data.skipped))} as a title or header", file=sys.stderr)
-    return _family_output(options, copula, found, None, pairs=len(pairs)), 0
+    if options.latex:
+        print(labelled([(key, [text]) for key, text in data_lines(data).items()]), file=sys.stderr)
+    described = data_json(data) if options.json else data_lines(data)
+    return _family_output(options, copula, found, None, pairs=len(pairs), **described), 0
 
 
 def _recheck(options: Any) -> Result:
@@ -182,7 +188,7 @@ def _run(options: Any) -> Result:
         seconds = seconds_allowed(options.timeout)
         if options.digits is not None:
             limits.count(options.digits, "the number of digits", 1, limits.DIGITS)
-        with progress(), integration_timeout(min(2.0, seconds / 10)):
+        with plain_warnings(), progress(), integration_timeout(min(2.0, seconds / 10)):
             return options.run(options)
     except MatcopulaError as error:
         status, code = (
@@ -206,9 +212,7 @@ def command() -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    spell_what_cannot_be_shown()
     sys.set_int_max_str_digits(0)  # exact results can be longer than Python's default allows
     try:
         text, code = _run(_parsed(sys.argv[1:] if arguments is None else arguments))

@@ -1,6 +1,6 @@
 """Results for a terminal and as JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import mpmath
@@ -9,14 +9,22 @@ import sympy as sp
 from ..basis import Basis
 from ..copula import MatrixCopula
 from ..errors import MatcopulaError
+from ..exact.balls import CertifiedReal
+from ..exact.digits import rests_on_estimate
 from ..notation.printing import point_text, readable, sympy_text
 from ..operations import evalf
 from ..report.analysis import Analysis
+from .console import as_shown
+from .data_file import Data
 
 _LABEL_WIDTH = 12
 _MOST_ROWS = 12
 _WIDEST_ENTRY = 40
 _LONGEST_VALUE = 600
+_MOST_LINES_NAMED = 10
+_ESTIMATED = "(estimated, not proved)"
+#: What reads back each of our own numbers. The text of a sum over a sample leaves the sample out.
+_READERS = {"Minimum": "matcopula_sym.evalf", "MatrixRootEntry": "matcopula_sym.evalf", "SampleSum": None}
 
 
 def _exact(value: Any) -> Any:
@@ -30,11 +38,27 @@ def _exact(value: Any) -> Any:
     return sympy_text(value) if isinstance(value, sp.Basic) else value
 
 
+def _own_numbers(value: Any) -> Iterator[CertifiedReal]:
+    if isinstance(value, CertifiedReal):
+        yield value
+    elif isinstance(value, sp.MatrixBase | Mapping | list | tuple):
+        for entry in value.values() if isinstance(value, sp.MatrixBase | Mapping) else value:
+            yield from _own_numbers(entry)
+    elif isinstance(value, sp.Basic):
+        yield from value.atoms(CertifiedReal)
+
+
+def _readers(result: Mapping[str, Any]) -> dict[str, str | None]:
+    """For each kind of number in the result that `sympify` does not read back, what does."""
+    return {name: _READERS.get(name) for name in sorted({type(x).__name__ for x in _own_numbers(result)})}
+
+
 class Formatter:
     """With `digits`, every number gets that many or the command fails; otherwise a few where they help."""
 
     def __init__(self, digits: int | None, timeout: float | None) -> None:
         self._asked, self._digits, self._timeout = digits is not None, digits or 10, timeout
+        self._estimated: set[Any] = set()
 
     def _decimal(self, value: Any) -> Any:
         if value.free_symbols:
@@ -45,18 +69,38 @@ class Formatter:
             if self._asked:
                 raise
             return None
+        if rests_on_estimate(found):
+            self._estimated.add(value.as_immutable() if isinstance(value, sp.MatrixBase) else value)
         if isinstance(value, sp.MatrixBase):
             return [
                 [mpmath.nstr(found[i, j], self._digits) for j in range(value.cols)] for i in range(value.rows)
             ]
         return str(found)
 
+    def _is_estimated(self, value: Any) -> bool:
+        """Of a number, matrix or set whose decimals have been written."""
+        if isinstance(value, sp.Set):
+            return not self._estimated.isdisjoint(_ends(value))
+        return (value.as_immutable() if isinstance(value, sp.MatrixBase) else value) in self._estimated
+
+    def _marked(self, text: str, value: Any) -> str:
+        return f"{text} {_ESTIMATED}" if self._is_estimated(value) else text
+
+    def _digits_json(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        digits = {
+            key: self._decimal(x) if isinstance(x, sp.Expr | sp.MatrixBase) else self._set_digits(x)
+            for key, x in values.items()
+        }
+        return {"digits": digits, "estimated": [key for key, x in values.items() if self._is_estimated(x)]}
+
     def _number(self, value: sp.Expr) -> str:
         text = readable(value)
         plain = value.is_Integer or (value.is_Rational and value.q < 1000 and not self._asked)
         if len(text) > _LONGEST_VALUE:
             text = f"{text[:100]}... (in full with --json)"
-        return text if plain or (digits := self._decimal(value)) is None else f"{text} ≈ {digits}"
+        if plain or (digits := self._decimal(value)) is None:
+            return text
+        return self._marked(f"{text} ≈ {digits}", value)
 
     def _matrix(self, matrix: sp.MatrixBase) -> list[str]:
         if matrix.rows > _MOST_ROWS and not self._asked:
@@ -69,10 +113,8 @@ class Formatter:
         )
         if digits is None:
             return _aligned(rows)
-        return [
-            *(["exact with --json or --latex; about"] if long else [*_aligned(rows), "≈"]),
-            *_aligned(digits),
-        ]
+        heading = self._marked("exact with --json or --latex; about" if long else "≈", matrix)
+        return [*([] if long else _aligned(rows)), heading, *_aligned(digits)]
 
     def _set(self, values: Any) -> list[str]:
         text = readable(values)
@@ -82,7 +124,7 @@ class Formatter:
         if (near := self._set_digits(values)) is not None and (
             self._asked or not all(x.is_Rational or x.is_infinite for x in _ends(values))
         ):
-            lines.append(f"≈ {near}")
+            lines.append(self._marked(f"≈ {near}", values))
         return lines
 
     def _set_digits(self, values: Any) -> str | None:
@@ -159,12 +201,13 @@ class Formatter:
             "ranges": ranges,
             "notes": found.notes,
         }
-        if self._asked:
-            result["digits"] = {key: self._decimal(value) for key, value in found.measures.items()}
-            result["digits"] |= {
-                "matrix": self._decimal(copula.matrix),
-                "admissible": self._set_digits(found.admissible),
-            }
+        numbers = {**found.measures, "matrix": copula.matrix, "admissible": found.admissible}
+        if readers := _readers(result):
+            result["readers"] = readers
+            numbers |= {f"{key} range": extent.values for key, extent in found.ranges.items()}
+            numbers |= {} if verdict.value is None else {"value": verdict.value}
+        if self._asked or readers:
+            result |= self._digits_json(numbers)
         return dict(_exact(result))
 
     def basis_text(self, basis: Basis) -> str:
@@ -177,8 +220,27 @@ class Formatter:
 
     def basis_json(self, basis: Basis) -> dict[str, Any]:
         matrices = _basis_matrices(basis)
-        digits = {"digits": {key: self._decimal(m) for key, m in matrices.items()}} if self._asked else {}
-        return dict(_exact({"basis": list(basis.functions), **matrices, **digits}))
+        result: dict[str, Any] = {"basis": list(basis.functions), **matrices}
+        if readers := _readers(result):
+            result["readers"] = readers
+        if self._asked or readers:
+            result |= self._digits_json(matrices)
+        return dict(_exact(result))
+
+
+def data_lines(data: Data) -> dict[str, str]:
+    """Which columns became u and v, and which rows were left out."""
+    lines = {"columns": "u is {}, v is {}".format(*data.columns)}
+    if count := len(data.dropped):
+        named = ", ".join(map(str, data.dropped[:_MOST_LINES_NAMED])) + ", ..." * (count > _MOST_LINES_NAMED)
+        plural = "s" * (count > 1)
+        lines["dropped"] = f"{count} row{plural} with a missing value, on line{plural} {named}"
+    return lines
+
+
+def data_json(data: Data) -> dict[str, Any]:
+    columns = {name: column._asdict() for name, column in zip("uv", data.columns)}
+    return {"columns": columns, "dropped": len(data.dropped)}
 
 
 def _basis_matrices(basis: Basis) -> dict[str, Any]:
@@ -205,8 +267,9 @@ def _aligned(rows: list[list[str]]) -> list[str]:
 
 
 def labelled(rows: list[tuple[str, list[str]]]) -> str:
+    width = max([_LABEL_WIDTH, *(len(as_shown(label)) + 1 for label, _ in rows)])
     return "\n".join(
-        (label if k == 0 else "").ljust(_LABEL_WIDTH) + line
+        (as_shown(label) if k == 0 else "").ljust(width) + line
         for label, lines in rows
         for k, line in enumerate(lines)
     )

@@ -14,6 +14,7 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from ..errors import InputError, UndecidedError
+from .estimates import note_estimate
 from .roots import integer_coefficients, roots_of
 
 Operation = Callable[..., arb]
@@ -112,6 +113,7 @@ def _piecewise(node: sp.Piecewise) -> tuple[Operation, Sequence[sp.Expr]]:
 
 
 def _through_mpmath(node: sp.Expr, values: dict[sp.Symbol, arb]) -> arb:
+    note_estimate()
     digits = ctx.prec // 3 + 10
     point = {s: sp.Float(x.mid().str(digits, radius=False), digits) for s, x in values.items()}
     value = node.xreplace(point).evalf(digits)

@@ -11,37 +11,62 @@ from typing import Any
 import mpmath
 import sympy as sp
 from flint import arb
-from mpmath.libmp import from_man_exp
+from mpmath.libmp import from_man_exp, to_pickable
 
 from ..errors import InputError, UndecidedError
 from ..precision import working_bits
 from .balls import ball
+from .estimates import note_estimate, watching_estimates
 from .quadrature import prepare_integrals
 from .signs import holds_costly_part, is_proved_zero
 
 _GUARD_BITS = 6
 _MOST_EXTRA_BITS = 200_000
+_ESTIMATE_MARK = "  # estimated, not proved"
 
 
 class Digits(mpmath.mpf):
-    """An `mpf` that prints the digits it was asked for, whatever mpmath's global precision."""
+    """An `mpf` that prints the digits it was asked for, whatever mpmath's global precision.
+
+    `estimated` is true if they rest on an error estimate, and false if they are proved.
+    """
 
     digits = 15
+    estimated = False
 
     def __str__(self) -> str:
         return str(mpmath.libmp.to_str(self._mpf_, self.digits))
 
     def __repr__(self) -> str:
-        return f"mpf('{self}')"
+        return f"mpf('{self}')" + _ESTIMATE_MARK * self.estimated
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _digits, (self.__getstate__(), self.digits, self.estimated)
+
+
+def _digits(state: tuple[Any, ...], digits: int, estimated: bool) -> Digits:
+    value = Digits(0)
+    value.__setstate__(state)
+    value.digits, value.estimated = digits, estimated
+    return value
 
 
 class DigitMatrix(mpmath.matrix):
+    """Like `Digits`; `estimated` is true if any entry rests on an error estimate."""
+
     digits = 15
+    estimated = False
 
     def __str__(self) -> str:
         return str(mpmath.nstr(self, self.digits))
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return str(self) + _ESTIMATE_MARK * self.estimated
+
+
+def rests_on_estimate(digits: Any) -> bool:
+    """For a result of `digits_of` or `matrix_digits`."""
+    return bool(getattr(digits, "estimated", False))
 
 
 def _raw(value: arb) -> tuple[Any, ...]:
@@ -72,6 +97,8 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
                     negligible = absolute and expr in costly and value.rad() < arb(2) ** -bits
                     if negligible or (attempt == 2 and expr not in costly and is_proved_zero(expr)):
                         found[expr] = arb(0)
+                    if negligible:
+                        note_estimate()
         failed = [expr for expr in pending if expr not in found]
         if not failed:
             return [found[expr] for expr in exprs]
@@ -97,15 +124,17 @@ def _bits(digits: int) -> int:
 
 
 def digits_of(expr: sp.Expr, digits: int) -> mpmath.mpf:
-    value = Digits(0)
-    value._mpf_, value.digits = _raw(accurate_balls([expr], _bits(digits))[0]), digits
-    return value
+    (value,), estimated = watching_estimates(lambda: accurate_balls([expr], _bits(digits)))
+    return _digits(to_pickable(_raw(value)), digits, estimated)
 
 
 def matrix_digits(matrix: sp.MatrixBase, digits: int) -> mpmath.matrix:
     result = DigitMatrix(matrix.rows, matrix.cols)
     result.digits = digits
-    for k, value in enumerate(accurate_balls(list(matrix), _bits(digits), absolute=True)):
+    values, result.estimated = watching_estimates(
+        lambda: accurate_balls(list(matrix), _bits(digits), absolute=True)
+    )
+    for k, value in enumerate(values):
         result[divmod(k, matrix.cols)] = mpmath.mp.make_mpf(_raw(value))
     return result
 

@@ -20,6 +20,7 @@ from ..errors import UndecidedError
 from ..precision import working_bits
 from .balls import CertifiedReal, ball
 from .convert import generator_for, to_number
+from .estimates import note_estimate, watching_estimates
 from .matrix import Mat
 from .root_sums import RealRootSum
 from .roots import real_roots
@@ -125,6 +126,12 @@ def _is_positive_definite(matrix: arb_mat) -> bool:
 
 
 @lru_cache(maxsize=32)
+def _root_and_whether_estimated(
+    matrix: sp.ImmutableMatrix, inverse: bool, bits: int, estimate: bool
+) -> tuple[arb_mat, bool]:
+    return watching_estimates(lambda: _enclose_root(matrix, inverse, bits, estimate))
+
+
 def _enclose_root(matrix: sp.ImmutableMatrix, inverse: bool, bits: int, estimate: bool) -> arb_mat:
     """Denman–Beavers iteration, then ‖X − Γ^{1/2}‖ ≤ ‖X² − Γ‖·‖Γ⁻¹‖^{1/2} for positive definite X."""
     size = matrix.rows
@@ -158,7 +165,10 @@ class MatrixRootEntry(CertifiedReal):
 
     def ball(self, estimate: bool = False) -> arb:
         matrix, power, row, column = self.args
-        return _enclose_root(matrix, bool(power < 0), ctx.prec, estimate)[int(row), int(column)]
+        root, estimated = _root_and_whether_estimated(matrix, bool(power < 0), ctx.prec, estimate)
+        if estimated:
+            note_estimate()
+        return root[int(row), int(column)]
 
     def estimated_ball(self) -> arb:
         return self.ball(estimate=True)

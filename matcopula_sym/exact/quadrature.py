@@ -19,6 +19,7 @@ from mpmath.calculus.quadrature import TanhSinh
 from ..errors import UndecidedError
 from ..precision import working_bits
 from .balls import ball, compile_balls
+from .estimates import note_estimate
 
 _FINEST_LEVEL = {1: 14, 2: 8}
 _results: dict[sp.Integral, tuple[int, arb]] = {}
@@ -175,6 +176,7 @@ def prepare_integrals(integrals: Iterable[sp.Integral]) -> None:
 
 
 def estimate_integral(integral: sp.Integral, known: dict[sp.Expr, arb]) -> arb:
+    note_estimate()
     if integral.free_symbols:
         point = {s: ball(s, True, known) for s in integral.free_symbols}
         # The enclosing quadrature works with about twice the bits that it needs of this one.

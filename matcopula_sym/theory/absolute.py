@@ -20,6 +20,7 @@ from ..calculus.splitting import split
 from ..errors import InputError
 from ..exact.balls import ball, compile_balls
 from ..exact.elimination import univariate
+from ..exact.estimates import note_estimate
 from ..exact.quadrature import integrate_function
 from ..exact.roots import real_roots
 from ..exact.scalar import ONE, to_expr
@@ -151,6 +152,7 @@ class AbsoluteIntegral(sp.Integral):
             raise InputError(
                 f"the parameter {min(map(str, self.free_symbols))} has no value; set it with subs first"
             )
+        note_estimate()
         scale, inner = self.function.as_independent(*self.variables, as_Add=False)
         # Substitution lets SymPy split |ab| into |a||b|, or drop the bars from a square.
         factors = [f.args[0] if isinstance(f, sp.Abs) else f for f in sp.Mul.make_args(inner)]
