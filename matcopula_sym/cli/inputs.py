@@ -16,8 +16,8 @@ from ..errors import InputError
 from ..notation.family_file import parse_family
 from ..notation.files import formula_in, read_text
 from ..notation.ranges import split_outside_brackets
-from ..notation.reading import match_parameters, names_a_density, read_constant, read_formula
-from ..notation.symbols import in_name_order, name_key, u, v
+from ..notation.reading import Statement, read_statement
+from ..notation.symbols import name_key
 
 _FILE_NAME = re.compile(r".*\w\.(toml|tex|txt|json|csv)", re.IGNORECASE)
 
@@ -35,44 +35,52 @@ def assignments(given: Iterable[str] | None, option: str) -> dict[str, str]:
     return found
 
 
-def _from_formula(text: Any, is_density: bool, values: dict[str, Any]) -> MatrixCopula:
-    """Values go in first, since a break point or an exponent may depend on them."""
-    expr = read_formula(text)
-    matched = match_parameters(values, in_name_order(expr.free_symbols - {u, v}))
-    expr = expr.xreplace(
-        {symbol: read_constant(value, f"the value of {symbol}") for symbol, value in matched.items()}
-    )
-    return (MatrixCopula.from_density if is_density else MatrixCopula.from_cdf)(expr, timeout=None)
+def _family_of(statement: Statement, is_density: bool) -> MatrixCopula:
+    return (MatrixCopula.from_density if is_density else MatrixCopula.from_cdf)(statement.expr, timeout=None)
+
+
+def _source_of(source: str) -> str | dict[str, Any]:
+    """A formula, or the table of a family file."""
+    if not (os.path.exists(source) or _FILE_NAME.fullmatch(source)):
+        return source
+    path, text = Path(source), read_text(source)
+    if path.suffix.lower() == ".toml" or re.search(r"""(?m)^\s*(cdf|density|matrix)\s*=\s*["'\[]""", text):
+        return parse_family(text, source)
+    return formula_in(text, path)
+
+
+def _with_stored(table: dict[str, Any], values: dict[str, str]) -> dict[str, Any]:
+    stored = table.get("set", {})
+    return {name: x for name, x in stored.items() if name_key(name) not in map(name_key, values)} | values
+
+
+def _statement_of(found: str | dict[str, Any], values: dict[str, str]) -> Statement:
+    """Values go in first, since a break point, an exponent or the length of a sum may depend on them."""
+    if isinstance(found, str):
+        return read_statement(found, values)
+    return read_statement(found.get("cdf", found.get("density")), _with_stored(found, values))
 
 
 def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[MatrixCopula, str | None]:
     """(the copula, its name in a family file)."""
-    if os.path.exists(source) or _FILE_NAME.fullmatch(source):
-        path, text = Path(source), read_text(source)
-        if path.suffix.lower() == ".toml" or re.search(
-            r"""(?m)^\s*(cdf|density|matrix)\s*=\s*["'\[]""", text
-        ):
-            table = parse_family(text, source)
-            if density and "density" not in table:
-                raise InputError(f"--density contradicts {source}, which gives no density")
-            kept = {
-                name: x
-                for name, x in table.pop("set", {}).items()
-                if name_key(name) not in map(name_key, values)
-            }
-            if "matrix" in table:
-                return MatrixCopula._of_table(table).subs(kept | values), table.get("name")
-            copula = _from_formula(table.get("cdf", table.get("density")), "density" in table, kept | values)
-            return copula.orthonormal(table["orthonormal"]) if "orthonormal" in table else copula, table.get(
-                "name"
-            )
-        source = formula_in(text, path)
-    return _from_formula(source, density or ("=" in source and names_a_density(source)), values), None
+    found = _source_of(source)
+    if isinstance(found, str):
+        statement = _statement_of(found, values)
+        return _family_of(statement, density or statement.is_density), None
+    if density and "density" not in found:
+        raise InputError(f"--density contradicts {source}, which gives no density")
+    if "matrix" in found:
+        return MatrixCopula._of_table(found | {"set": {}}).subs(_with_stored(found, values)), found.get(
+            "name"
+        )
+    copula = _family_of(_statement_of(found, values), "density" in found)
+    return copula.orthonormal(found["orthonormal"]) if "orthonormal" in found else copula, found.get("name")
 
 
 def stated_range(source: str, values: dict[str, str]) -> Boolean:
     """What the formula's trailing clauses say of its parameters, with `values` put in."""
-    return true
+    found = _source_of(source)
+    return true if isinstance(found, dict) and "matrix" in found else _statement_of(found, values).stated
 
 
 def read_basis(functions: list[str] | None, named: str | None) -> Basis:

@@ -1,284 +1,307 @@
-"""Rewrites tokens into the few shapes that the grammar knows, refusing the ambiguous ones.
+"""Rewrites a tree of tokens into the few shapes that the grammar knows.
 
-Afterwards every function, fraction, root, bar and `cases` block is a CALL followed by a GROUP.
+Afterwards every function, fraction, root, bar, sum, indicator and `cases` block is one operand.
 """
 
-from collections.abc import Iterator
-from typing import NoReturn
-
-import sympy as sp
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import Any
 
 from .. import limits
-from .scanner import Scanner, Token, fail
-from .symbols import GREEK, name_key
-from .vocabulary import ALSO_PARAMETERS, VARIABLE_KEYS
+from .ambiguity import TRIGONOMETRIC, Judge, holds_pi
+from .conditions import arranged_set, as_condition, is_written_set, may_indicate
+from .constructs import big_operator, cases, indicator, ranges_of_call
+from .grammar import evaluate
+from .indices import SUMS, Indices, full_name, is_big
+from .symbols import name_key
+from .tokens import (
+    OPERANDS,
+    SIMPLE,
+    STARTS_OPERAND,
+    Gap,
+    Token,
+    ask,
+    call,
+    group,
+    has,
+    holds_relation,
+    holds_variable,
+    is_name,
+    is_whole,
+    mark,
+    refuse,
+    spelled,
+    split,
+    unwrapped,
+    walk,
+    whole,
+)
+from .vocabulary import ALSO_PARAMETERS, GREEK_FUNCTIONS
+from .words import Style
 
-_SIMPLE = ("NUMBER", "NAME", "VALUE")
-_STARTS_OPERAND = (*_SIMPLE, "GROUP", "CALL", "MACRO")
-_ENDS_OPERAND = (*_SIMPLE, "GROUP", "BANG")
-_USUAL_FUNCTION_NAMES = {"f", "g", "h", "F", "G", "H", "phi", "psi", "Phi", "Psi"}
+_NAMED_BRACKETS = ("abs", "floor", "ceiling")
 
 
-def _group(items: list[Token], position: int) -> Token:
-    return Token("GROUP", "(", position, True, items)
-
-
-def _is_variable(token: Token) -> bool:
-    return token.kind == "NAME" and name_key(token.value) in VARIABLE_KEYS
-
-
-def _split(items: list[Token], kind: str) -> list[list[Token]]:
-    parts: list[list[Token]] = [[]]
-    for item in items:
-        if item.kind == kind:
-            parts.append([])
-        else:
-            parts[-1].append(item)
-    return parts
-
-
-def _holds_relation(items: list[Token]) -> bool:
-    return any(item.kind == "REL" or _holds_relation(item.items) for item in items)
+def _is_bracket(pending: list[Token]) -> bool:
+    return bool(pending) and pending[-1].means("GROUP", "(", "[", "{", r"\{")
 
 
 class Arranger:
-    def __init__(self, scanner: Scanner) -> None:
-        self._scanner = scanner
-        #: the name and arguments on the left of "C(u, v) = …", when the text has that
-        self.heading: tuple[str, list[str]] | None = None
+    """`defined` holds the keys of the functions and barred letters that the text defines.
 
-    def _fail(self, token: Token, problem: str) -> NoReturn:
-        fail(self._scanner.text, token.position, problem)
+    `pending` is always a reversed list: the next token is its last.
+    """
 
-    def tokens(self) -> Iterator[Token]:
-        return self._flatten(self._arrange(self._strip(self._nest(self._scanner.tokens()))))
+    def __init__(
+        self,
+        style: Style,
+        indices: Indices,
+        is_code: bool,
+        defined: Collection[str],
+        sets: Mapping[str, list[Token]],
+    ) -> None:
+        self.style, self.sets = style, sets
+        self._indices, self._is_code, self._defined = indices, is_code, defined
+        self._judge = Judge(style, indices.letters)
+        self.arrange: Callable[[list[Token]], list[Token]] = self._arrange
+        self.value_of: Callable[[list[Token]], Any] = lambda items: evaluate(self._arrange(items))
 
-    def _flatten(self, items: list[Token]) -> Iterator[Token]:
-        for item in items:
-            if item.kind == "GROUP":
-                yield Token("OPEN", "(", item.position)
-                yield from self._flatten(item.items)
-                yield Token("CLOSE", ")", item.items[-1].position + 1 if item.items else item.position)
-            else:
-                yield item
-
-    def _nest(self, tokens: list[Token]) -> list[Token]:
-        stack = [Token("GROUP", "", 0)]
-        for token in tokens:
-            items = stack[-1].items
-            if self._scanner.is_latex and token.kind in ("AMPERSAND", "ROW") and stack[-1].value != "cases":
-                continue  # alignment
-            if token.kind == "BAR":
-                token = self._read_bar(token, stack[-1])
-            if token.kind == "OPEN":
-                if token.value == "|":
-                    items.append(Token("CALL", "abs", token.position, token.tight))
-                items.append(Token("GROUP", token.value, token.position, token.tight))
-                stack.append(items[-1])
-                limits.NESTING.check(len(stack) - 1)
-            elif token.kind == "CLOSE":
-                half_open = len(stack) > 1 and [t.value for t in stack[-2].items[-2:-1]] == ["in"]
-                if len(stack) == 1 or (stack[-1].value != token.value and not half_open):
-                    self._fail(token, "this bracket closes nothing that is open")
-                stack.pop()
-            elif not (token.kind == "OR" and items and items[-1].kind == "OR" and token.tight):
-                items.append(token)
-        if len(stack) > 1:
-            self._fail(stack[-1], "this bracket is never closed")
-        return stack[0].items
-
-    @staticmethod
-    def _read_bar(bar: Token, group: Token) -> Token:
-        """| opens an absolute value, closes one, or means "or"."""
-        last = group.items[-1] if group.items else None
-        after_operand = last is not None and last.kind in _ENDS_OPERAND
-        if group.value == "|" and after_operand:
-            return Token("CLOSE", "|", bar.position)
-        current = _split(group.items, "COMMA")[-1]
-        is_heading = bool(current) and any(t.kind == "REL" and t.value == "==" for t in current)
-        if (
-            last
-            and (
-                last.kind == "OR"
-                and bar.tight
-                or after_operand
-                and _holds_relation(current)
-                and not is_heading
-            )
-            and group.value != "cases"
-            and not any(t.kind == "CALL" for t in current)
-        ):
-            return Token("OR", "or", bar.position, bar.tight)
-        return Token("OPEN", "|", bar.position, bar.tight)
-
-    def _strip(self, items: list[Token]) -> list[Token]:
-        """Drop "C(u, v) =", a trailing ", θ ∈ [−1, 1]" and final punctuation."""
-        equals = next((k for k, item in enumerate(items[:6]) if item.kind == "REL" and item.value == "=="), 0)
-        left = items[:equals]
-        if left and left[0].kind == "NAME" and all(t.kind in ("GROUP", "POW", *_SIMPLE) for t in left):
-            arguments = _split(left[-1].items, "SEMICOLON")[0]
-            self.heading = (left[0].value, [token.value for token in arguments if token.kind == "NAME"])
-            items = items[equals + 1 :]
-        for k, item in enumerate(items):
-            if item.kind in ("COMMA", "SEMICOLON", "FILLER") and any(t.kind == "REL" for t in items[k:]):
-                items = items[:k]
-                break
-        while items and items[-1].kind in ("STOP", "COMMA", "SEMICOLON"):
-            items = items[:-1]
-        return items
+    def condition(self, items: list[Token]) -> list[Token]:
+        return self._arrange(as_condition(items, self))
 
     def _arrange(self, items: list[Token]) -> list[Token]:
-        pending, done = [item for item in reversed(items) if item.kind != "FILLER"], []
+        pending, done = items[::-1], []
         while pending:
-            done += self._next_unit(pending, 0)
-        self._refuse_ambiguity(done)
-        return done
+            done += self.next_unit(pending, 0, has(done[-1:], "POW"))
+        return self.finished(done)
 
-    def _next_unit(self, pending: list[Token], depth: int) -> list[Token]:
-        """Take one token from the end of `pending`, with the arguments that belong to it."""
+    def finished(self, units: list[Token]) -> list[Token]:
+        self._judge.check(units)
+        return [self._named(unit) if unit.kind == "NAME" and unit.sub else unit for unit in units]
+
+    def _named(self, name: Token) -> Token:
+        indices = self._indices.of_name(name)
+        if indices is None:
+            return replace(name, value=full_name(name), text=spelled(name), sub=None)
+        stem = replace(name, sub=None)
+        return replace(call(r"\indexed", [[stem], *map(self._arrange, indices)], name), text=spelled(name))
+
+    def next_unit(self, pending: list[Token], depth: int, is_exponent: bool = False) -> list[Token]:
+        """Take one token, with the arguments that belong to it."""
         limits.NESTING.check(depth)
         token = pending.pop()
-        if token.kind == "AMPERSAND":
-            return [Token("AND", "and", token.position)]
-        if token.kind == "GROUP":
-            if token.value == "cases":
-                return self._cases(token)
-            return [Token("GROUP", token.value, token.position, token.tight, self._arrange(token.items))]
+        if token.kind == "AMPERSAND" or token.kind == "BANG" and token.gap and _is_bracket(pending):
+            return [mark("AND", "and", token) if token.kind == "AMPERSAND" else mark("NOT", "not", token)]
+        if token.means("REL", "in", "not in"):
+            members = []
+            while pending and pending[-1].kind not in ("REL", "AND", "OR", "COMMA", "LIST", "AMPERSAND"):
+                members.append(pending.pop())
+            return [token, arranged_set(members, token, self)]
+        if token.kind not in STARTS_OPERAND:
+            return [token]
+        before = [token, *reversed(pending[-12:])]
+        count = len(pending)
+        unit = self._operand(token, pending, depth, is_exponent)
+        if unit.kind == "UNIT":
+            unit = replace(unit, gap=token.gap, text=spelled(*before[: 1 + count - len(pending)]))
+        return [self._positive_part(unit, pending, is_exponent)]
+
+    def _operand(self, token: Token, pending: list[Token], depth: int, is_exponent: bool) -> Token:
+        if is_big(token):
+            return big_operator(token, pending, self, depth)
+        if self._indicates(token, pending, is_exponent):
+            return indicator(token, pending, self)
         if token.kind == "MACRO":
             return self._macro(token, pending, depth)
-        return self._call(token, pending, depth) if token.kind == "CALL" else [token]
+        if token.kind == "GROUP":
+            return self._bracket(token)
+        if token.kind == "CALL" and token.value in ALSO_PARAMETERS and self._is_letter(token, pending):
+            token = replace(token, kind="NAME")
+        if token.kind == "CALL":
+            return self._call(token, pending, depth)
+        if token.kind == "NAME" and {name_key(full_name(token)), f"{token.value}_"} & set(self._defined):
+            return self._defined_call(token, pending, depth)
+        if token.kind == "NAME" and self._is_greek_function(token, pending):
+            return self._call(replace(token, kind="CALL", value=GREEK_FUNCTIONS[token.value]), pending, depth)
+        if token.sub and token.kind != "NAME":
+            if not token.text.isalpha():
+                refuse(token.sub, "this subscript belongs to no name")
+            return replace(token, kind="NAME", value=token.text)
+        return token
 
-    def _cases(self, block: Token) -> list[Token]:
-        comma, branches = Token("COMMA", ",", block.position), []
-        for row in filter(None, _split(block.items, "ROW")):
-            cells = [[t for t in cell if t.kind != "STOP"] for cell in _split(row, "AMPERSAND")]
-            cells = [
-                cell[:-1] if cell and cell[-1].kind in ("COMMA", "SEMICOLON") else cell for cell in cells
-            ]
-            if len(cells) != 2:
-                self._fail(row[0], "each line of cases is a value, then &, then a condition")
-            tests = [Token("AND", "and", t.position) if t.kind == "COMMA" else t for t in cells[1]]
-            branches += [
-                _group([*self._arrange(cells[0]), comma, *self._arrange(tests)], row[0].position),
-                comma,
-            ]
-        return [Token("CALL", r"\cases", block.position), _group(branches, block.position)]
+    def _indicates(self, token: Token, pending: list[Token], is_exponent: bool) -> bool:
+        if token.kind == "INDICATOR":
+            return True
+        if not may_indicate(token) and (token.text != "1" or is_exponent):
+            return False
+        if token.sub:
+            inner = token.sub.items
+            is_set = is_written_set(inner) or (token.sub.value != "{" and is_written_set([token.sub]))
+            return holds_relation(inner) or is_set or (is_name(inner) and full_name(inner[0]) in self.sets)
+        return _is_bracket(pending) and has(unwrapped(pending[-1:]), "REL", "AMPERSAND", "AND", "OR")
 
-    def _argument(self, owner: Token, pending: list[Token], depth: int) -> Token:
-        if not pending or pending[-1].kind not in _STARTS_OPERAND:
-            self._fail(owner, "this lacks an argument")
-        return _group(self._next_unit(pending, depth + 1), owner.position)
+    @staticmethod
+    def _is_letter(token: Token, pending: list[Token]) -> bool:
+        if token.sub or not _is_bracket(pending):
+            return True
+        return token.value in ("Lambda", "Beta") and not has(pending[-1].items, "COMMA")
 
-    def _macro(self, macro: Token, pending: list[Token], depth: int) -> list[Token]:
-        at = macro.position
-        if isinstance(macro.value, tuple):
-            return self._sum(macro, pending, depth)
+    def _is_greek_function(self, name: Token, pending: list[Token]) -> bool:
+        """SymPy prints Γ(x) as gamma(x), which an author means as a product."""
+        if name.text not in GREEK_FUNCTIONS or name.sub or not pending or not pending[-1].means("GROUP", "("):
+            return False
+        bracket = pending[-1]
+        if bracket.gap or name.text == "beta":
+            return not bracket.gap and has(bracket.items, "COMMA")
+        if holds_variable(bracket.items) != self._is_code:
+            return self._is_code
+        if not has(walk(bracket.items), "NAME"):
+            return True
+        x = spelled(bracket)
+        ask(name, name.text + x, GREEK_FUNCTIONS[name.text] + x, f"{name.text}*{x}")
+
+    def _bracket(self, token: Token) -> Token:
+        if token.value == "cases":
+            return cases(token, self)
+        if token.value in ("[)", "(]"):
+            refuse(token, "these brackets do not match; an interval belongs after ∈")
+        inner = self._arrange(token.items)
+        if token.value in _NAMED_BRACKETS:
+            return replace(call(token.value, [inner], token), sub=token.sub)
+        return replace(token, items=inner)
+
+    def _positive_part(self, unit: Token, pending: list[Token], is_exponent: bool) -> Token:
+        is_raised = has(pending[-1:], "PART")
+        if unit.kind == "NAME" or not (is_raised or unit.sub):
+            if is_raised:
+                x = spelled(unit)
+                ask(unit, f"{x}^+", f"max({x}, 0)", f"{x}_+")
+            if (
+                unit.kind == "GROUP"
+                and len(pending) > 2
+                and [t.kind for t in pending[-2:]] == ["MINUS", "POW"]
+            ):
+                if pending[-3].gap and not pending[-2].gap:
+                    ask(pending[-2], "a raised minus", "max(-x, 0)", "x^(-y)")
+            if unit.kind == "GROUP" and [t.text for t in pending[-2:]] == ["+", "^"]:
+                ask(pending[-2], "a raised plus before a number", "max(x, 0)*n", "x^n")
+            return unit
+        if unit.sub and [item.kind for item in unit.sub.items] != ["PLUS"]:
+            refuse(unit.sub, "the only subscript that a bracket takes is +, for its positive part")
+        if is_raised:
+            pending.pop()
+        if len(pending) > 1 and pending[-1].kind == "POW" and spelled(*unwrapped(pending[-2:-1])) == "0":
+            ask(pending[-1], "a positive part to the power 0", "I(x > 0)", "1")
+        return call(r"\positive part", [[replace(unit, sub=None)]], unit)
+
+    def argument(self, owner: Token, pending: list[Token], depth: int) -> Token:
+        if not pending or pending[-1].kind not in STARTS_OPERAND:
+            refuse(pending[-1] if has(pending[-1:], "UNKNOWN") else owner, "this lacks an argument")
+        return group(self.finished(self.next_unit(pending, depth + 1, True)), owner)
+
+    def single_digit(self, pending: list[Token]) -> None:
+        """TeX takes one digit for an argument without braces, and its author may not know."""
+        if (
+            pending
+            and is_whole(pending[-1])
+            and len(digits := pending[-1].text) > 1
+            and self.style.has_commands
+        ):
+            ask(pending[-1], digits, f"{{{digits}}}", f"{{{digits[0]}}}{digits[1:]}")
+
+    def _macro(self, macro: Token, pending: list[Token], depth: int) -> Token:
+        if macro.value == r"\bar":
+            letter = unwrapped(pending[-1:])
+            if is_name(letter) and (name := f"bar_{name_key(full_name(letter[0]))}") in self._defined:
+                pending.pop()
+                return replace(letter[0], value=name, sub=None, gap=macro.gap)
+            if "bar_" in self._defined:
+                refuse(macro, "the bar is defined for another letter only; define it for this one too")
+            return call(macro.value, [[self.argument(macro, pending, depth)]], macro)
         if macro.value == r"\sqrt":
-            has_index = (
-                self._scanner.is_latex and pending and (pending[-1].kind, pending[-1].value) == ("GROUP", "[")
-            )
-            index = self._argument(macro, pending, depth) if has_index else Token("NUMBER", sp.Integer(2), at)
-            power = _group([Token("NUMBER", sp.S.One, at), Token("SLASH", "/", at), index], at)
-            root = _group([self._argument(macro, pending, depth), Token("POW", "^", at), power], at)
-            root.tight = macro.tight
-            return [root]
-        count = 1 if macro.value == r"\bar" else 2
-        if count == 2 and pending and pending[-1].kind == "NUMBER" and pending[-1].value in range(10, 100):
-            digits = pending.pop()  # \frac12
-            pending += [Token("NUMBER", d, digits.position) for d in reversed(divmod(digits.value, 10))]
-        arguments = [self._argument(macro, pending, depth), Token("COMMA", ",", at)]
-        if count == 2:
-            arguments.append(self._argument(macro, pending, depth))
-        return [Token("CALL", macro.value, at, macro.tight), _group(arguments, at)]
+            has_index = macro.text != "√" and bool(pending) and pending[-1].means("GROUP", "[")
+            index = self.argument(macro, pending, depth) if has_index else whole(2, macro)
+            power = [whole(1, macro), mark("SLASH", "/", macro), index]
+            return call("pow", [[self.argument(macro, pending, depth)], power], macro)
+        if pending and is_whole(pending[-1]) and len(pending[-1].text) == 2:  # \frac12
+            digits = pending.pop()
+            pending += [whole(int(digit), digits) for digit in reversed(digits.text)]
+        arguments = []
+        for _ in range(2):
+            self.single_digit(pending)
+            arguments.append([self.argument(macro, pending, depth)])
+        return call(macro.value, arguments, macro)
 
-    def _sum(self, macro: Token, pending: list[Token], depth: int) -> list[Token]:
-        """Its term runs to the next sign, as on a printed page."""
-        term: list[Token] = []
-        while pending and pending[-1].kind in (*_STARTS_OPERAND, "STAR", "SLASH", "POW", "BANG"):
-            term += self._next_unit(pending, depth + 1)
-        self._refuse_ambiguity(term)
-        at, (index, *ends) = macro.position, macro.value
-        comma = Token("COMMA", ",", at)
-        span = [
-            Token("NAME", index, at),
-            *(x for end in ends for x in (comma, Token("NUMBER", sp.Integer(end), at))),
-        ]
-        return [Token("CALL", "Sum", at, macro.tight), _group([*term, comma, _group(span, at)], at)]
+    def _power_of_function(self, function: Token, pending: list[Token], depth: int) -> list[Token]:
+        """The square of sin²(x)."""
+        if not has(pending[-1:], "POW"):
+            return []
+        power = [pending.pop()]
+        if has(walk(pending[-1:]), "MINUS"):
+            ask(function, "a negative power on a function name", "1/f(x)", "the inverse, such as arcsin(x)")
+        if len(pending) > 0 and len(inner := pending[-1].items) == 1 and inner[0].means("GROUP", "("):
+            ask(function, "a bracketed power on a function name", "f(x)^n", "the derivative in full")
+        return [*power, self.argument(function, pending, depth)]
 
-    def _call(self, function: Token, pending: list[Token], depth: int) -> list[Token]:
-        bracketed = bool(pending) and pending[-1].kind == "GROUP"
-        if function.value in ALSO_PARAMETERS and not bracketed:
-            return [Token("NAME", function.value, function.position, function.tight)]
-        power: list[Token] = []
-        if pending and pending[-1].kind == "POW":  # sin²(x)
-            power = [pending.pop(), self._argument(function, pending, depth)]
-            if any(token.kind == "MINUS" for token in self._flatten(power)):
-                self._fail(
-                    function, "a negative power on a function name is ambiguous; write 1/f(x) or arcsin(x)"
-                )
-        if pending and pending[-1].kind == "GROUP":
-            argument = self._next_unit(pending, depth + 1)
-            while len(argument) == 1 and len(argument[0].items) == 1 and argument[0].items[0].kind == "GROUP":
-                argument = argument[0].items
-            return [
-                function,
-                argument[0] if len(argument) == 1 else _group(argument, function.position),
-                *power,
-            ]
-        return [function, self._bare_argument(function, pending, depth), *power]
+    def _defined_call(self, name: Token, pending: list[Token], depth: int) -> Token:
+        order = 0
+        while has(pending[-1:], "PRIME"):
+            order += bool(pending.pop())
+        power = self._power_of_function(name, pending, depth)
+        if not _is_bracket(pending):
+            refuse(name, f"{spelled(name)} is defined as a function, and lacks its argument")
+        bracket = pending.pop()
+        arguments = map(self._arrange, split(bracket.items, "COMMA", "SEMICOLON"))
+        applied = call(r"\applied", [self.finished([name]), [whole(order, name)], *arguments], name)
+        return replace(applied, items=[*applied.items, *power], sub=bracket.sub)
+
+    def _call(self, function: Token, pending: list[Token], depth: int) -> Token:
+        power, script = self._power_of_function(function, pending, depth), None
+        if has(pending[-1:], "GROUP"):
+            bracket = pending.pop()
+            if bracket.means("GROUP", "(", "[", "{", r"\{"):
+                inner, script = unwrapped([replace(bracket, sub=None)]), bracket.sub
+                if function.value in (*SUMS, "Integrate"):
+                    inner = ranges_of_call(inner, bracket)
+            else:
+                inner = [bracket]
+            argument = group(self._arrange(inner), bracket)
+        else:
+            argument = self._bare_argument(function, pending, depth)
+        if function.sub:
+            if function.value != "log":
+                refuse(function, f"{function.value} takes no subscript")
+            argument.items = [group(argument.items, function), mark("COMMA", ",", function)]
+            argument.items += self._arrange(function.sub.items)
+        items = [replace(function, sub=None), argument, *power]
+        return Token("UNIT", function.value, function.position, items=items, sub=script)
 
     def _bare_argument(self, function: Token, pending: list[Token], depth: int) -> Token:
         """In "sin 2πu" the argument runs through the first variable."""
         items: list[Token] = []
-        while pending and pending[-1].kind in (*_SIMPLE, "MACRO"):
-            unit = self._next_unit(pending, depth + 1)
-            items += unit
-            if pending and pending[-1].kind == "POW":
-                items += [pending.pop(), self._argument(function, pending, depth)]
-            if any(map(_is_variable, self._flatten(unit))):
+        while pending and pending[-1].kind in (*SIMPLE, "MACRO") and not holds_variable(items):
+            if items and pending[-1].gap >= Gap.PADDED and not holds_pi(items) and items[-1].kind != "NUMBER":
                 break
-        is_angle = any(item.value is sp.pi for item in items) and not any(
-            map(_is_variable, self._flatten(items))
-        )
-        if is_angle and pending and pending[-1].kind == "GROUP":  # cos 2π(u − v)
-            items += self._next_unit(pending, depth + 1)
+            items += self.next_unit(pending, depth + 1)
+            if has(pending[-1:], "POW"):
+                items += [pending.pop(), self.argument(function, pending, depth)]
+        is_angle = holds_pi(items) and not holds_variable(items)
+        if is_angle and has(pending[-1:], "GROUP"):  # cos 2π(u − v)
+            items += self.next_unit(pending, depth + 1)
         if not items:
-            self._fail(function, f"{function.value} lacks an argument")
-        following = pending[-1] if pending else None
+            refuse(
+                pending[-1] if has(pending[-1:], "UNKNOWN") else function,
+                f"{function.value} lacks an argument",
+            )
         starts_number = (
             len(items) > 1 and items[0].kind == "NUMBER" and function.value in ("log", "ln", "sqrt")
         )
-        if starts_number or following and following.kind in (*_SIMPLE, "GROUP", "MACRO", "SLASH", "POW"):
-            self._fail(
-                function, f"it is ambiguous where the argument of {function.value} ends; put it in brackets"
-            )
-        return _group(items, function.position)
-
-    def _refuse_ambiguity(self, items: list[Token]) -> None:
-        kinds = [item.kind for item in items]
-        for k, (item, following) in enumerate(zip(items, items[1:])):
-            if item.kind == following.kind == "NUMBER":
-                self._fail(following, "two numbers stand side by side; put an operator between them")
-            if item.kind == "NAME" and following.kind == "GROUP":
-                self._refuse_unknown_function(item, following)
-            if item.kind == "SLASH":
-                end = k + 1
-                while end < len(items) and (
-                    kinds[end] in ("CALL", "MINUS") or kinds[end + 1 : end + 2] == ["POW"]
-                ):
-                    end += 1 if kinds[end] in ("CALL", "MINUS") else 2
-                if end + 1 < len(items) and kinds[end + 1] in _STARTS_OPERAND and items[end + 1].tight:
-                    self._fail(items[end + 1], "a/bc is ambiguous; write a/(bc) or (a/b)c")
-        lattice = next((item for item in items if item.value in ("min", "max") and item.kind != "CALL"), None)
-        if lattice and "REL" not in kinds and {"PLUS", "MINUS"} & set(kinds):
-            self._fail(lattice, "∧ or ∨ beside + or - is ambiguous; add brackets")
-
-    def _refuse_unknown_function(self, name: Token, group: Token) -> None:
-        stem = name.value.split("_")[0].rstrip("0123456789")
-        of_variable = len(group.items) == 1 and _is_variable(group.items[0])
-        unknown_word = group.tight and len(stem) > 1 and stem not in GREEK
-        several = any(item.kind == "COMMA" for item in group.items)
-        if unknown_word or several or (of_variable and group.tight and stem in _USUAL_FUNCTION_NAMES):
-            self._fail(
-                name, f"{name.value} is no known function; write it out, or put * after it for a product"
-            )
+        is_multiple = (
+            is_angle or len(items) > 1 or function.value in TRIGONOMETRIC and items[0].kind == "NUMBER"
+        )
+        runs_on = has(pending[-1:], "STAR") and is_multiple and not holds_variable(items)
+        if starts_number or runs_on or has(pending[-1:], *OPERANDS, "MACRO", "SLASH", "POW"):
+            f, x, y = function.value, spelled(*items), spelled(*pending[:-3:-1])
+            first = f"{f}({items[0].text}) {spelled(*items[1:])}" if starts_number else f"{f}({x}) {y}"
+            ask(function, f"where the argument of {f} ends", first, f"{f}({x} {y})")
+        return group(self.finished(items), function)

@@ -1,22 +1,17 @@
-"""The grammar of formulas, and the SymPy expression that each rule builds. No text is ever run.
+"""The grammar of arranged tokens, and the SymPy expression that each rule builds. No text is ever run."""
 
->>> parse(r"C(u,v) = uv\\left[1 + \\theta(1-u)\\bar{v}\\right].", "uv").value
-u*v*(theta*(1 - u)*(1 - v) + 1)
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
 import lark
 import sympy as sp
 
-from ..clock import within
-from ..errors import InputError, LimitError, TimeLimitError
-from .arrange import Arranger
-from .scanner import Scanner, fail
+from ..errors import InputError, LimitError
+from .logic import Each, condition, is_condition, number, relate
 from .sizes import Sizer
-from .vocabulary import CONSTRUCTS, FUNCTIONS, condition, is_condition, number
+from .tokens import Token, Unreadable, refuse
+from .vocabulary import CONSTRUCTS, FUNCTIONS
 
 _GRAMMAR = """
 start: items
@@ -24,25 +19,16 @@ items: either (COMMA either)* COMMA?
 ?either: both (OR both)*
 ?both: negation (AND negation)*
 ?negation: NOT negation | relation
-?relation: sum (REL sum)*
+?relation: each (REL each)*
+?each: sum (LIST sum)*
 ?sum: product ((PLUS | MINUS) product)*
 ?product: signed ((STAR | SLASH) signed | power)*
 ?signed: (PLUS | MINUS) signed | power
 ?power: factorial (POW signed)?
 ?factorial: atom BANG?
 atom: NUMBER | VALUE | NAME | OPEN items CLOSE | CALL OPEN items CLOSE
-%declare COMMA OR AND NOT REL PLUS MINUS STAR SLASH POW BANG NUMBER VALUE NAME OPEN CLOSE CALL
+%declare COMMA LIST OR AND NOT REL PLUS MINUS STAR SLASH POW BANG NUMBER VALUE NAME OPEN CLOSE CALL
 """
-# SymPy evaluates as it builds, and a few short inputs (a root of a huge number) keep it busy.
-_READING_SECONDS = 20.0
-_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
-
-
-class Parsed(NamedTuple):
-    """`value` is an expression, a condition, or nested tuples of them."""
-
-    value: Any
-    heading: tuple[str, list[str]] | None
 
 
 class _Lexeme(NamedTuple):
@@ -51,7 +37,6 @@ class _Lexeme(NamedTuple):
     type: str
     value: Any
     position: int
-    text: str
     sizer: Sizer
 
     def build(self, construct: Callable[[], Any]) -> Any:
@@ -69,13 +54,10 @@ class _Lexeme(NamedTuple):
             NotImplementedError,
         ) as error:
             wrong_count = isinstance(error, TypeError) and "argument" in str(error)
-            fail(
-                self.text,
-                self.position,
-                "wrong number of arguments" if wrong_count else str(error).strip()[:200],
-            )
+            problem = "wrong number of arguments" if wrong_count else str(error).strip()[:200]
+            raise Unreadable(self.position, problem) from None
         except sp.polys.polyerrors.BasePolynomialError:
-            fail(self.text, self.position, "a polynomial in one variable is expected")
+            raise Unreadable(self.position, "a polynomial in one variable is expected") from None
         if isinstance(result, sp.Basic):
             self.sizer.check(result)
         return result
@@ -92,11 +74,16 @@ def _connect(parts: list[Any], logic: Any, lattice: Any) -> Any:
     return parts[1].build(lambda: logic(*map(condition, operands)))
 
 
-def _relate(left: Any, name: str, right: Any) -> Any:
-    if name != "in":
-        return _RELATIONS[name](number(left), number(right))
-    low, high = right
-    return sp.And(number(low) <= number(left), number(left) <= number(high))
+def _chain(parts: list[Any]) -> Any:
+    """In "p ∈ Z ≥ 1" both are said of p."""
+    tests, left = [], parts[0]
+    for sign, right in zip(parts[1::2], parts[2::2]):
+        for subject in left if isinstance(left, Each) else [left]:
+            if subject is sp.E and not getattr(right, "free_symbols", None):
+                raise ValueError("e is Euler's number; give the parameter another name")
+        tests.append(relate(left, sign.value, right))
+        left = left if sign.value.endswith("in") else right
+    return sp.And(*tests)
 
 
 class _Builder(lark.Transformer):
@@ -116,8 +103,10 @@ class _Builder(lark.Transformer):
         return parts[0].build(lambda: sp.Not(condition(parts[1])))
 
     def relation(self, parts: list[Any]) -> Any:
-        links = zip(parts[::2], parts[1::2], parts[2::2])
-        return parts[1].build(lambda: sp.And(*(_relate(a, sign.value, b) for a, sign, b in links)))
+        return parts[1].build(lambda: _chain(parts))
+
+    def each(self, parts: list[Any]) -> Each:
+        return Each(parts[::2])
 
     def sum(self, parts: list[Any]) -> Any:
         def add() -> sp.Expr:
@@ -133,7 +122,7 @@ class _Builder(lark.Transformer):
         for part in parts:
             if isinstance(part, _Lexeme):
                 dividing = part.type == "SLASH"
-            elif isinstance(part, (tuple, sp.Lambda)):
+            elif isinstance(part, sp.Lambda) or not (isinstance(part, sp.Expr) or is_condition(part)):
                 raise InputError(
                     "a comma-separated list stands inside a product; is a function name missing?"
                 )
@@ -184,33 +173,28 @@ def _parser() -> lark.Lark:
     return lark.Lark(_GRAMMAR, parser="lalr", lexer=_NoLexer, transformer=_Builder())
 
 
-def _parse(text: str, letters: str) -> Parsed:
-    arranger, sizer = Arranger(Scanner(text, letters)), Sizer()
+def _flattened(items: list[Token]) -> Iterator[Token]:
+    for item in items:
+        if item.kind in ("GROUP", "UNIT"):
+            yield Token("OPEN", "(", item.position)
+            yield from _flattened(item.items)
+            yield Token("CLOSE", ")", item.items[-1].position + 1 if item.items else item.position)
+        else:
+            yield item
+
+
+def evaluate(items: list[Token]) -> Any:
     state: Any = _parser().parse_interactive("").parser_state
-    lexeme = None
+    sizer, end = Sizer(), items[-1].position + len(items[-1].text) if items else 0
+    position = end
     try:
-        for token in arranger.tokens():
-            lexeme = _Lexeme(token.kind, token.value, token.position, text, sizer)
+        for token in _flattened(items):
             if token.kind not in state.parse_conf.states[state.position]:
-                fail(text, token.position, "this does not belong here")
-            state.feed_token(lexeme)
-        if lexeme is None:
-            raise InputError("the formula is empty")
-        lexeme = _Lexeme("$END", "", len(text.rstrip()), text, sizer)
-        return Parsed(state.feed_token(lexeme, True), arranger.heading)
+                refuse(token, "this does not belong here")
+            position = token.position
+            state.feed_token(_Lexeme(token.kind, token.value, position, sizer))
+        position = end
+        return state.feed_token(_Lexeme("$END", "", end, sizer), True)
     except lark.UnexpectedToken:
-        assert lexeme is not None
-        fail(
-            text,
-            lexeme.position,
-            "the formula ends too soon" if lexeme.type == "$END" else "this does not belong here",
-        )
-
-
-def parse(text: str, letters: str) -> Parsed:
-    try:
-        return within(_READING_SECONDS, lambda: _parse(text, letters), "reading")
-    except RecursionError:
-        raise LimitError("the formula is nested too deeply") from None
-    except TimeLimitError:
-        raise LimitError(f"reading the formula took more than the limit of {_READING_SECONDS:g} s") from None
+        problem = "the formula ends too soon" if position == end else "this does not belong here"
+        raise Unreadable(position, problem) from None

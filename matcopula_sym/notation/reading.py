@@ -5,10 +5,7 @@ theta*u*v*(1 - u)*(1 - v)/10 + u*v
 """
 
 import math
-import numbers
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -19,43 +16,45 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from .. import limits
+from ..clock import attempt
 from ..errors import InputError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
-from .grammar import parse
+from .logic import in_plain_terms, is_condition, number
+from .numerals import NOT_FINITE, without_floats
+from .numerals import plain_fraction as plain_fraction
+from .parsing import Parsed, RoleOfT, guarded, parse, parse_condition
+from .remarks import about_parameters, for_each_index
 from .sizes import Sizer
-from .symbols import name_key, t, u, unification, v
-from .vocabulary import is_condition, number
+from .substitution import named, parameters_of, with_values
+from .symbols import in_name_order, name_key, t, u, unification, v
 
 _PAIRS = (("u", "v"), ("x", "y"), ("u1", "u2"), ("x1", "x2"))
-_NOT_FINITE = "is NaN or infinite (is there a division by zero?); use finite numbers"
+_THIRD_VARIABLES = {"w", "z", "u3", "x3"}
+_DENSITY_NAMES = ("c", "density", "pdf")
+_CLOSING_SECONDS = 5.0
 
 
-def plain_fraction(value: Any) -> Fraction | None:
-    """A Python, NumPy or mpmath number as the fraction that its decimal form denotes."""
-    if isinstance(value, sp.Basic | str):
-        return None
-    if isinstance(value, numbers.Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if not isinstance(value, numbers.Real | Decimal | mpmath.mpf):
-        return None
-    decimal = Decimal(str(value))
-    if not decimal.is_finite():
-        raise InputError(f"the value {value} {_NOT_FINITE}")
-    limits.NUMBER_DIGITS.check(abs(decimal.adjusted()))
-    return Fraction(decimal)
+class Statement(NamedTuple):
+    """A formula on the square, and what the text around it says of the parameters."""
+
+    expr: sp.Expr
+    stated: Boolean
+    is_density: bool
 
 
-def _without_floats(expr: sp.Basic) -> sp.Basic:
-    def decimal(x: sp.Float) -> sp.Rational:
-        double = float(x)
-        fits = x._prec <= 53 and math.isfinite(double) and double
-        return sp.Rational(plain_fraction(double if fits else Decimal(str(x))))
+def _closed(total: Any) -> sp.Expr:
+    """SymPy's closed form of a Sum or Product, if it has a plain one."""
+    has_whole_limits = all(end.is_Integer for _, *ends in total.limits for end in ends)
+    if has_whole_limits and all(first <= last for _, first, last in total.limits):
+        return with_values(total, {})
+    if total.has(sp.Indexed) and not has_whole_limits:
+        return total
+    closed = attempt(_CLOSING_SECONDS, total.doit)
+    return total if closed is None or closed.has(sp.Sum, sp.Product, sp.hyper) else closed
 
-    return expr.xreplace({x: decimal(x) for x in expr.atoms(sp.Float)})
 
-
-def _inspect(expr: sp.Basic, what: str) -> sp.Expr:
+def _inspect(expr: sp.Basic, what: str, is_text: bool) -> sp.Expr:
     """Make a SymPy object exact, and refuse what no later step could use."""
     kinds = Sizer().kinds_in(expr)
     if not isinstance(expr, sp.Expr) or expr.is_Matrix or sp.Lambda in kinds:
@@ -63,18 +62,26 @@ def _inspect(expr: sp.Basic, what: str) -> sp.Expr:
     if any(issubclass(kind, AppliedUndef) for kind in kinds):
         raise InputError(f"{what} holds an undefined function; write the function out")
     if sp.Float in kinds:
-        expr = _without_floats(expr)
-    if kinds & {sp.Sum, sp.Derivative, sp.Product}:
-        expr = expr.replace(lambda e: isinstance(e, sp.Sum | sp.Derivative | sp.Product), lambda e: e.doit())
+        expr = without_floats(expr)
+    if sp.Derivative in kinds:
+        expr = expr.replace(lambda e: isinstance(e, sp.Derivative), lambda e: e.doit())
+    if kinds & {sp.Sum, sp.Product} and not is_text:
+        expr = expr.replace(lambda e: isinstance(e, sp.Sum | sp.Product), _closed)
+    if sp.Indexed in kinds:
+        expr = with_values(expr, {})
+        if not expr.has(sp.Sum, sp.Product):
+            expr = expr.xreplace({x: named(x.base.name, x.indices) for x in expr.atoms(sp.Indexed)})
     return expr
 
 
-def _read(value: Any, letters: str, what: str, infinite: bool = False) -> tuple[sp.Expr, list[str]]:
-    """(expression, the variable names that its heading declares)."""
-    declared: list[str] = []
-    if isinstance(value, str):
-        value, heading = parse(value, letters)
-        declared = heading[1] if heading else []
+def _read(
+    value: Any, role_of_t: RoleOfT, what: str, infinite: bool = False, known: Iterable[Any] = ()
+) -> Parsed:
+    found = Parsed(value)
+    is_text = isinstance(value, str)
+    if is_text:
+        found = parse(value, role_of_t, {str(name) for name in known if len(str(name)) > 1})
+        value = found.value
         if isinstance(value, tuple):
             raise InputError(
                 f"{what} is a comma-separated list; write one expression, with a point for decimals"
@@ -91,77 +98,121 @@ def _read(value: Any, letters: str, what: str, infinite: bool = False) -> tuple[
         raise InputError(
             f"{what} must be a number, a string or a SymPy expression, not {type(value).__name__}"
         )
-    if is_condition(value) and not value.has(sp.Eq) and value not in (sp.true, sp.false) and letters == "txu":
-        value = number(value)
-    expr = _inspect(value, what)
+    is_test = is_condition(value) and not value.has(sp.Eq) and value not in (sp.true, sp.false)
+    expr = _inspect(number(value) if is_test and role_of_t == "variable" else value, what, is_text)
     if expr.has(sp.nan, sp.zoo) or (expr.has(sp.oo, -sp.oo) and not (infinite and expr.is_infinite)):
-        raise InputError(f"{what} {_NOT_FINITE}")
+        raise InputError(f"{what} {NOT_FINITE}")
     if expr.has(sp.I):
         expr = sp.expand_complex(expr.xreplace({s: sp.Symbol(s.name, real=True) for s in expr.free_symbols}))
         if expr.has(sp.I):
             raise InputError(
                 f"{what} is not real: it holds the imaginary unit I; use real functions and numbers"
             )
-    return expr.xreplace(unification(expr.free_symbols)), [name_key(name) for name in declared]
+    return found._replace(value=expr.xreplace(unification(parameters_of(expr))))
+
+
+def _declared(found: Parsed) -> list[str]:
+    return [name_key(name) for name in found.heading.arguments] if found.heading else []
+
+
+def _stated(text: Any, found: Parsed, variables: Iterable[str]) -> Boolean:
+    """Also checks that the domain of the variables, if one is given, is [0, 1]."""
+    if found.stated == sp.true:
+        return sp.true
+    return guarded(text, lambda: about_parameters(found, set(variables)))
 
 
 def _renamed(expr: sp.Expr, targets: Mapping[str, sp.Symbol]) -> sp.Expr:
-    moves = {s: targets[name_key(s)] for s in expr.free_symbols if name_key(s) in targets}
+    moves = {s: targets[name_key(s)] for s in parameters_of(expr) if name_key(s) in targets}
     return expr.xreplace({old: new for old, new in moves.items() if old != new})
 
 
-def read_expression(value: Any, what: str = "the value", infinite: bool = False) -> sp.Expr:
-    """Any expression; symbols named t, u or v become ours."""
-    return _renamed(_read(value, "uvxyt", what, infinite)[0], {"t": t, "u": u, "v": v})
+def _expression(value: Any, role_of_t: RoleOfT, what: str, infinite: bool, known: Iterable[Any]) -> sp.Expr:
+    found = _read(value, role_of_t, what, infinite, known)
+    _stated(value, found, "tuv")
+    return _renamed(found.value, {"t": t, "u": u, "v": v})
+
+
+def read_expression(
+    value: Any, what: str = "the value", infinite: bool = False, known: Iterable[Any] = ()
+) -> sp.Expr:
+    """Any expression; symbols named t, u or v become ours. The `known` names are read whole."""
+    return _expression(value, "either", what, infinite, known)
+
+
+def _variables(found: Parsed, present: set[str]) -> tuple[str, str]:
+    declared = _declared(found)
+    pairs = [(declared[0], declared[1])] if len(declared) >= 2 and present & set(declared[:2]) else []
+    first, second = next((pair for pair in [*pairs, *_PAIRS] if present & set(pair)), _PAIRS[0])
+    if stray := present & {"u", "v"} - {first, second}:
+        raise InputError(f"the formula is in {first} and {second} but also holds {min(stray)}; use one pair")
+    third = set(declared[2:]) & (_THIRD_VARIABLES | ({"t"} if declared[:2] == ["r", "s"] else set()))
+    if first[1:] == "1" and not declared:
+        third = present & {first[0] + "3"} or (present & {first[0] + "0"} if second not in present else set())
+    if third:
+        raise InputError(
+            f"only two variables are supported, {first} and {second}, and {min(third)} seems to be another; "
+            f"if it is a parameter, start with C({first}, {second}; {min(third)}) ="
+        )
+    return first, second
+
+
+def _given(expr: sp.Expr, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
+    """`values` by parameter, among which are the coefficients of the sums that they close."""
+    given = {key: read_constant(value, f"the value of {key}") for key, value in values.items()}
+    names = parameters_of(expr) - {u, v}
+    sizes = {
+        s for total in expr.atoms(sp.Sum, sp.Product) for span in total.limits for s in span.free_symbols
+    }
+    if known_sizes := {key: x for key, x in given.items() if name_key(key) in map(name_key, sizes & names)}:
+        names |= parameters_of(with_values(expr, known_sizes)) - {u, v}
+    return match_parameters(given, in_name_order(names))
+
+
+def read_statement(value: Any, values: Mapping[Any, Any] | None = None) -> Statement:
+    """A formula with its trailing clauses. The `values` of parameters go into both."""
+    found = _read(value, "parameter", "the formula")
+    first, second = _variables(found, {name_key(s) for s in parameters_of(found.value)})
+    expr, stated = _renamed(found.value, {first: u, second: v}), _stated(value, found, (first, second))
+    given = _given(expr, values) if values else {}
+    if stated != sp.true:
+        names = parameters_of(expr)
+        sizes = {
+            s: x
+            for s, x in given.items()
+            if s in names and any(s in e.limits[-1] for e in expr.atoms(sp.Sum))
+        }
+        names |= set(given) | parameters_of(with_values(expr, sizes))
+        stated = _renamed(for_each_index(stated, names), {name_key(s): s for s in names})
+        stated = with_values(stated, given)
+    is_density = found.heading is not None and found.heading.name in _DENSITY_NAMES
+    return Statement(with_values(expr, given) if given else expr, stated, is_density)
 
 
 def read_formula(value: Any) -> sp.Expr:
     """A formula on the square, in `u` and `v` whichever pair of variables it was written in."""
-    expr, declared = _read(value, "uvxy", "the formula")
-    present = {name_key(s) for s in expr.free_symbols}
-    pairs = [tuple(declared[:2])] if len(declared) >= 2 and present & set(declared[:2]) else []
-    first, second = next((pair for pair in [*pairs, *_PAIRS] if present & set(pair)), _PAIRS[0])
-    if stray := present & {"u", "v"} - {first, second}:
-        raise InputError(f"the formula is in {first} and {second} but also holds {min(stray)}; use one pair")
-    return _renamed(expr, {first: u, second: v})
-
-
-class Statement(NamedTuple):
-    """A formula on the square, and what the text around it says of the parameters."""
-
-    expr: sp.Expr
-    stated: Boolean
-    is_density: bool
-
-
-def read_statement(value: Any) -> Statement:
-    is_density = isinstance(value, str) and "=" in value and names_a_density(value)
-    return Statement(read_formula(value), sp.true, is_density)
+    return read_statement(value).expr
 
 
 def read_condition(value: Any, parameters: Sequence[sp.Symbol]) -> Boolean:
-    """A condition on `parameters`, made of And, Or, Not, relations and Contains(x, Integers)."""
-    tests = [sp.true if value is True else sp.false if value is False else value]
+    """A condition on `parameters`, made of And, Or, Not, relations and Contains(x, Integers).
+
+    >>> read_condition("0 < a, b < 1", sp.symbols("a b"))
+    (0 < a) & (0 < b) & (a < 1) & (b < 1)
+    """
     if isinstance(value, str):
-        membership = r"(\w+) in ([NZ])\b"
-        tests = []
-        for name, kind in re.findall(membership, value):
-            n = sp.Symbol(name, real=True)
-            tests += [sp.Contains(n, sp.S.Integers, evaluate=False), n >= 1 if kind == "N" else sp.true]
-        text = re.sub(membership, "True", value).replace(" in ", " ∈ ")
-        tests += parse(f"({text}), True".replace("), True", ", True)"), "").value
-    if not all(map(is_condition, tests)):
-        raise InputError(f"{value} is not a condition such as 0 < a < 1")
-    whole = sp.And(*tests)
-    return whole.xreplace(
-        {old: new for new, old in match_parameters({s: s for s in whole.free_symbols}, parameters).items()}
-    )
-
-
-def names_a_density(text: str) -> bool:
-    """Does the text open with "c(u, v) =", in lower case?"""
-    heading = parse(text, "uvxy").heading
-    return heading is not None and heading[0].split("_")[0] == "c"
+        value = parse_condition(value, {s.name for s in parameters if len(s.name) > 1})
+    elif isinstance(value, bool):
+        value = sp.true if value else sp.false
+    if not is_condition(value):
+        raise InputError(f"a condition such as 0 < a < 1 is expected, not {str(value)[:80]}")
+    try:
+        test = with_values(in_plain_terms(without_floats(value)), {})
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    test = for_each_index(test, set(parameters))
+    own = {name: next(iter(match_parameters({name: None}, parameters))) for name in parameters_of(test)}
+    return with_values(test, own)
 
 
 def _as_list(values: Any, what: str) -> list[Any]:
@@ -178,19 +229,21 @@ def read_functions(values: Any) -> list[sp.Expr]:
     """Functions on [0, 1], in `t` whether they were written in t, x or u."""
     listed = _as_list(values, "the functions")
     limits.BASIS_SIZE.check(len(listed))
-    read = [_read(value, "txu", f"function {k + 1}") for k, value in enumerate(listed)]
-    exprs = [_renamed(expr, {declared[0]: t}) if declared else expr for expr, declared in read]
+    read = [_read(value, "variable", f"function {k + 1}") for k, value in enumerate(listed)]
+    exprs = [_renamed(found.value, dict.fromkeys(_declared(found)[:1], t)) for found in read]
     present = {name_key(s) for expr in exprs for s in expr.free_symbols}
     variable = next((name for name in "txuv" if name in present), "t")
     if stray := present & {"u", "v", "x"} - {variable}:
         raise InputError(f"the functions mix the variables {variable} and {min(stray)}; use one of them")
+    for value, found in zip(listed, read):
+        _stated(value, found, [variable, *_declared(found)[:1]])
     same_names = unification({s for expr in exprs for s in expr.free_symbols})
     return [_renamed(expr.xreplace(same_names), {variable: t}) for expr in exprs]
 
 
 def read_constant(value: Any, what: str) -> sp.Expr:
     """An expression in parameters alone."""
-    expr = read_expression(value, what)
+    expr = _expression(value, "parameter", what, False, ())
     if expr.has(u, v):
         raise InputError(f"{what} must not depend on u or v")
     return expr
@@ -198,7 +251,7 @@ def read_constant(value: Any, what: str) -> sp.Expr:
 
 def read_matrix(value: Any) -> Mat:
     if isinstance(value, str):
-        value = parse(value, "").value
+        value = parse(value).value
     elif isinstance(value, sp.MatrixExpr) and not isinstance(value, sp.MatrixBase):
         value = value.as_explicit()
     elif hasattr(value, "to_numpy"):
@@ -232,6 +285,9 @@ def match_parameters(given: Mapping[Any, Any], parameters: Sequence[sp.Symbol]) 
     matched = {}
     for key, value in given.items():
         name = name_key(key)
+        alike = [other for other in by_name if other.replace("_", "") == name.replace("_", "")]
+        if name not in by_name and len(alike) == 1 and not any(map(str.isdigit, name)):  # lambdaU for λ_U
+            name = alike[0]
         if name not in by_name:
             known = ", ".join(map(str, parameters)) or "none"
             raise InputError(f"there is no parameter {key}; the parameters are: {known}")

@@ -2,288 +2,297 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
-from functools import cache
-from typing import Any, NoReturn
-
-import sympy as sp
+from collections.abc import Callable, Collection
+from typing import Any
 
 from .. import limits
-from ..errors import InputError
+from . import spellings
+from .numerals import NUMERAL, read_numeral
 from .symbols import GREEK, greek_name
-from .vocabulary import COMMON_FUNCTIONS, CONSTANTS, FUNCTIONS
+from .tokens import ENDS_OPERAND, Gap, Token, Unreadable, question
+from .vocabulary import ALSO_PARAMETERS, COMMON_FUNCTIONS, CONSTANTS, FUNCTIONS, NUMPY_FUNCTIONS
+from .words import JOINABLE, QUOTED_NAME, VARIABLE_LETTERS, Style, split_word
 
-
-@dataclass
-class Token:
-    """`tight` means that no space comes before it. A GROUP holds the tokens between two brackets."""
-
-    kind: str
-    value: Any
-    position: int
-    tight: bool = False
-    items: list["Token"] = field(default_factory=list)
-
-
-def fail(text: str, position: int, problem: str) -> NoReturn:
-    """Raise an error that shows the place."""
-    start = max(position - 50, text.rfind("\n", 0, position) + 1)
-    line = "".join(c if c.isprintable() else " " for c in text[start : position + 30].split("\n")[0])
-    raise InputError(f"{problem}, at character {position + 1}:\n  {line}\n  {' ' * (position - start)}^")
-
-
-def _table(entries: dict[tuple[str, Any], str]) -> dict[str, tuple[str, Any]]:
-    return {spelling: meaning for meaning, spellings in entries.items() for spelling in spellings.split()}
-
-
-_SYMBOLS = _table(
-    {
-        ("POW", "^"): "** ^",
-        ("STAR", "*"): r"* · × ⋅ ∗ ∙ \cdot \times \ast",
-        ("SLASH", "/"): r"/ ÷ ⁄ ∕ \div",
-        ("PLUS", "+"): "+",
-        ("MINUS", "-"): "- − – ‐ ‑",
-        ("COMMA", ","): ",",
-        ("SEMICOLON", ";"): ";",
-        ("BANG", "!"): "!",
-        ("REL", "<="): r"<= ≤ ⩽ \le \leq \leqslant",
-        ("REL", ">="): r">= ≥ ⩾ \ge \geq \geqslant",
-        ("REL", "<"): r"< \lt",
-        ("REL", ">"): r"> \gt",
-        ("REL", "=="): r"== = := ≔ \coloneqq \equiv",
-        ("REL", "!="): r"!= ≠ \ne \neq",
-        ("REL", "in"): r"∈ \in",
-        ("AND", "and"): r"&& \land",
-        ("AND", "min"): r"∧ \wedge",
-        ("OR", "or"): r"\lor",
-        ("OR", "max"): r"∨ \vee",
-        ("NOT", "not"): "~",
-        ("AMPERSAND", "&"): "&",
-        ("ROW", "row"): r"\\",
-        ("BAR", "|"): r"| \vert \lvert \rvert \mid",
-        ("OPEN", "("): "(",
-        ("OPEN", "["): r"[ \lbrack",
-        ("OPEN", "{"): "{",
-        ("OPEN", r"\{"): r"\{ \lbrace",
-        ("CLOSE", "("): ")",
-        ("CLOSE", "["): r"] \rbrack",
-        ("CLOSE", "{"): "}",
-        ("CLOSE", r"\{"): r"\} \rbrace",
-        ("MACRO", r"\frac"): r"\frac \dfrac \tfrac \cfrac \nicefrac",
-        ("MACRO", r"\binom"): r"\binom \dbinom \tbinom",
-        ("MACRO", r"\bar"): r"\bar \overline",
-        ("MACRO", r"\sqrt"): r"√ \sqrt",
-        ("CALL", r"\Pi"): r"\Pi Π",
-        ("VALUE", sp.oo): r"∞ \infty",
-        ("STOP", "."): ".",
-    }
-)
-_SPACING = re.compile(
-    r"""(?: \s | [$\u200b\u2061\u2062\ufeff] | \\(?!\[[A-Z][a-z]+\])[,;:!\ \n()\[\]] | \\(?:left|right)\.
-      | \{\}
-      | \\(?:left|right|[Bb]igg?[lrm]?|q?quad|(?:display|text)style
-          |nonumber|notag|enspace|thinspace)(?![A-Za-z])
-      | \\(?:label|tag|hspace)\*?\{[^{}]*\}
-      | \\(?:begin|end)\{(?:equation|align|aligned|eqnarray|multline
-          |gather|split|displaymath|math)\*?\} )+""",
-    re.VERBOSE,
-)
-_SYMBOL = re.compile(r"\\[A-Za-z]+|\\.|\*\*|[<>=!:]=|&&|.", re.DOTALL)
-_NUMBER = re.compile(r"([0-9]+\.[0-9]+|\.[0-9]+|[0-9]+(?:\.(?=\s*[-+*/)\],]))?)(?:[eE]([-+]?[0-9]+))?")
 _WORD = re.compile(r"[A-Za-z]+")
-_STYLED = re.compile(r"\\(?:operatorname\*?|mathrm|mathit|textrm|text|mbox)\s*\{\s*([^{}]*?)\s*\}")
-_INDICATOR = re.compile(r"\\(?:mathbb|mathbf|mathds|mathbbm)\s*(?:\{[I1]\}|[I1])_?|[𝟙𝕀]_?")
-_BAR_THEN_INDEX = re.compile(r"\\(?:bar|overline)\s*\{([a-z])\}(?=_)")
-_SUM = re.compile(
-    r"\\sum(?:\\limits)?_\{\s*([a-z])\s*=\s*(-?[0-9]{1,9})\s*\}\^(?:\{\s*([0-9]{1,9})\s*\}|([0-9]))"
+_DIGITS = re.compile(r"[0-9]+")
+_BRACKET = re.compile(r"\s*(?:\\left\s*)?[(\[]")
+_NUMBERED_FUNCTION = re.compile(r"(?:[Ll]og(?:2|10|1p)|expm1|exp2|atan2|arctan2)(?=[(\[])")
+_QUALIFIED = re.compile(r"(np|numpy|math|Math|mpmath|sp|sympy|(?:scipy\.)?special)\.([A-Za-z][A-Za-z0-9]*)")
+_LETTER = r"\s*(?:\{\s*(\\?[A-Za-z]+|1)\s*\}|(\\[A-Za-z]+|[A-Za-z1]))"
+_FONT = re.compile(
+    rf"\\(?:math(?:bb|bbm|bf|ds|cal|scr|sf|frak)|boldsymbol|bm|textbf|Bbb)(?![A-Za-z]){_LETTER}"
 )
-_MODULE = re.compile(r"(?:np|numpy|math|sp|sympy)\.(?=[A-Za-z])")
-_CASES = re.compile(r"\\(begin|end)\{d?cases\}")
-_MATHEMATICA_LETTER = re.compile(r"\\\[([A-Z][a-z]+)\]")
-_SUBSCRIPT = re.compile(r"_\{([^{}]*)\}|_(\\[A-Za-z]+|[0-9]+|[^\W\d_]+)|([0-9]+|[₀-₉]+)|_")
-_SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹⁺⁻ⁿᵏᵗᵃᵇᵐᵖᵘᵛˣʸ]+")
-_FILLER_WORDS = {"", "if", "for", "when", "where", "with", "for all", ","}
-_WORD_TOKENS = {"and": ("AND", "and"), "or": ("OR", "or"), "otherwise": ("VALUE", sp.true)}
-_WORD_TOKENS["else"] = _WORD_TOKENS["elsewhere"] = _WORD_TOKENS["otherwise"]
-_JOINABLE = {*GREEK, "pi", "Pi", *COMMON_FUNCTIONS, *(name.capitalize() for name in COMMON_FUNCTIONS)}
-_LONGEST_WORD = 60
-
-
-@cache
-def _readings(word: str, letters: str) -> tuple[int, int, tuple[str, ...]]:
-    """The split into known names with fewest stray letters, then fewest parts: (strays, parts, split)."""
-    if not word:
-        return 0, 0, ()
-    options = []
-    for end in range(1, min(len(word), 8) + 1):
-        head = word[:end]
-        if end == 1 or head in _JOINABLE:
-            strays, parts, rest = _readings(word[end:], letters)
-            options.append((strays + (end == 1 and head not in letters), parts + 1, (head, *rest)))
-    return min(options)
+_ACCENT = re.compile(rf"\\(?:wide)?(hat|tilde)(?![A-Za-z]){_LETTER}")
+_UPRIGHT_WORD = re.compile(
+    r"\\(operatorname|mathrm|mathit|textrm|textit|text|mbox)\*?\s*\{(\s*\\?[A-Za-z]+\s*)\}"
+    r"|\{\\(rm)\s+([A-Za-z]+)\s*\}"
+)
+_PROSE = re.compile(r"\\(?:mathrm|textrm|textit|textnormal|text|mbox|hbox)\s*\{(?=((?:[^{}]|\{[^{}]*\})*)\})")
+_BRACED_SIGN = re.compile(r"(?<![_^])\{([-+=])\}")
+_PRIMES = re.compile(r"\^\s*(?:\\prime|\{(?:\s*\\prime)+\s*\})")
+_POSITIVE_PART = re.compile(r"\^\s*(?:\+(?![0-9])|\{\s*\+\s*\})|⁺(?![⁰¹²³⁴-⁹])")
+_SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱʲᵏᵗᵃᵇᶜᵈᵐᵖʳˢᵘᵛˣʸᵝᵞᶿ]+")
+_SUBSCRIPT = re.compile("[₀-₉₊₋₌ᵢⱼₖₗₘₙₚᵣₛ]+")
+_TEX_SUBSCRIPT = re.compile(r"_\s*([0-9]+|\\[A-Za-z]+(?![A-Za-z]|\s*\{)|[A-Za-zα-ωΑ-Ω+\-−*])")
+_PLAIN_SUBSCRIPT = re.compile(r"_([0-9]+|[A-Za-z]+[0-9]*|[α-ωΑ-Ω+\-−])")
+_DECLARATION = re.compile(
+    r"[(\[]\s*([a-z])_?\s*(?:,\s*([a-z])_?\s*)?(?:[,;][^()\[\]=]{0,40})?(?:\\right)?[)\]]\s*&?\s*:?=(?!=)"
+)
+_VARIANTS = "ϑϕϵϱϰς"
 
 
 class Scanner:
-    """`letters` are the one-letter variables, which may be written without a space: "uv"."""
+    """`letters` are the variables that may be written without a space, as in "uv".
 
-    def __init__(self, text: str, letters: str) -> None:
+    The `known` names are never split.
+    """
+
+    def __init__(self, text: str, letters: str = VARIABLE_LETTERS, known: Collection[str] = ()) -> None:
         limits.FORMULA_LENGTH.check(len(text))
-        self.text, self.letters = text, letters
-        self.is_latex = bool(re.search(r"\\(?!\[[A-Z][a-z]+\])|\$|[_^]\{", text))
-        self._at, self._tight = 0, False
+        self.text, self.style = text, Style.of(text)
+        #: the words that are products only because t is a variable, with their parts
+        self.split_at_t: list[tuple[int, tuple[str, ...]]] = []
+        self._letters, self._known = letters, known
+        self._declared: dict[str, int] = {}
+        for match in _DECLARATION.finditer(text):
+            for letter in filter(None, match.groups()):
+                self._declared.setdefault(letter, match.start())
+        self._at, self._start, self._gap, self._starts_line = 0, 0, Gap.NONE, False
+        self._prose_end = -1
+        self._greek_forms: dict[str, bool] = {}
         self._tokens: list[Token] = []
+        self._rules: list[tuple[re.Pattern[str], Callable[[re.Match[str]], Any]]] = [
+            (spellings.ROW, lambda _: self._add("ROW", "row")),
+            (spellings.CASES, lambda match: self._add(str(match.lastgroup), "cases")),
+            (spellings.SIDED_BAR, lambda match: self._add("BAR", "open" if match[1] else "close")),
+            (spellings.BLANK, self._blank),
+            (NUMERAL, self._number),
+            (QUOTED_NAME, lambda match: self._add("NAME", match[2].replace("\\\\", "\\"))),
+            (_QUALIFIED, self._qualified),
+            (_NUMBERED_FUNCTION, lambda match: self._add("CALL", match[0].lower())),
+            (_WORD, self._word),
+            (_FONT, self._font),
+            (_ACCENT, lambda match: self._add("NAME", (match[2] or match[3]).lstrip("\\") + match[1])),
+            (_UPRIGHT_WORD, self._upright_word),
+            (_PROSE, self._prose),
+            (_BRACED_SIGN, lambda match: self._add(*spellings.SIGNS[match[1]])),
+            (_PRIMES, lambda match: [self._add("PRIME", "'") for _ in range(match[0].count("prime"))]),
+            (_POSITIVE_PART, lambda _: self._add("PART", "+")),
+            (_SUPERSCRIPT, lambda match: self._script("POW", match[0])),
+            (_SUBSCRIPT, lambda match: self._script("SUB", match[0])),
+            (_TEX_SUBSCRIPT if self.style.is_latex else _PLAIN_SUBSCRIPT, self._subscript),
+            (spellings.SIGN, self._sign),
+        ]
 
     def tokens(self) -> list[Token]:
         while self._at < len(self.text):
-            self._step()
+            self._start = self._at
+            if self._at == self._prose_end:
+                self._at, self._gap = self._at + 1, max(self._gap, Gap.SPACE)
+                continue
+            for pattern, rule in self._rules:
+                if match := pattern.match(self.text, self._at):
+                    self._at = match.end()
+                    try:
+                        rule(match)
+                    except Unreadable as error:
+                        self._add("UNKNOWN", error.problem)
+                    break
         return self._tokens
 
-    def _add(self, kind: str, value: Any, position: int) -> None:
-        self._tokens.append(Token(kind, value, position, self._tight))
-        self._tight = True
+    def _add(self, kind: str, value: Any, text: str | None = None) -> None:
+        text = self.text[self._start : self._at] if text is None else text
+        self._tokens.append(Token(kind, value, self._start, self._gap, text, starts_line=self._starts_line))
+        self._gap, self._starts_line = Gap.NONE, False
 
-    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
-        match = pattern.match(self.text, self._at)
-        if match:
-            self._at = match.end()
-        return match
+    def _unreadable(self, problem: str) -> Unreadable:
+        return Unreadable(self._start, problem)
 
-    def _step(self) -> None:
-        start, character = self._at, self.text[self._at]
-        if match := self._take(_MATHEMATICA_LETTER):
-            self._name(match[1].lower(), start)
-        elif self._take(_SPACING):
-            self._tight = False
-        elif self.is_latex and character in "%~":
-            self._at = start + 1 if character == "~" else (self.text + "\n").index("\n", start)
-            self._tight = False
-        elif match := self._take(_NUMBER):
-            self._number(match, start)
-        elif self._take(_MODULE):
-            pass
-        elif match := self._take(_BAR_THEN_INDEX):
-            self._add("MACRO", r"\bar", start)
-            self._name(match[1], start)
-        elif match := self._take(_SUM):
-            self._add("MACRO", (match[1], int(match[2]), int(match[3] or match[4])), start)
-        elif match := self._take(_WORD):
-            self._word(match[0], start)
-        elif match := self._take(_STYLED):
-            self._styled(match[1], start)
-        elif self._take(_INDICATOR):
-            self._add("CALL", "Boole", start)
-        elif match := self._take(_CASES):
-            self._add("OPEN" if match[1] == "begin" else "CLOSE", "cases", start)
-        elif match := self._take(_SUPERSCRIPT):
-            self._add("POW", "^", start)
-            self._spelled_out(match[0], start)
-        elif match := self._take(_SYMBOL):
-            self._symbol(match[0], start)
+    def _blank(self, match: re.Match[str]) -> None:
+        blank = Gap[str(match.lastgroup)]
+        if match[0].isspace() and not self.style.has_commands:
+            self._starts_line |= "\n" in match[0]
+            blank = max(blank, Gap.BREAK if len(match[0]) > 1 or match[0] in "\t\n" else Gap.SPACE)
+        self._gap = spellings.widened(self._gap, blank)
 
-    def _spelled_out(self, characters: str, start: int) -> None:
-        """Superscripts and ½, as the bracketed plain text that Unicode gives for them."""
-        for token in Scanner(f"({unicodedata.normalize('NFKC', characters)})", self.letters).tokens():
-            self._add(token.kind, token.value, start)
+    def _number(self, match: re.Match[str]) -> None:
+        value, self._at = read_numeral(match, self.style)
+        self._add("NUMBER", value)
 
-    def _number(self, match: re.Match[str], start: int) -> None:
-        limits.NUMBER_DIGITS.check(len(match[0]))
-        if self.is_latex and match[2]:  # 2e-1 is 2·e − 1 on a printed page
-            self._at = match.end(1)
-        exponent = 0 if self.is_latex else int(match[2] or 0)
-        limits.NUMBER_DIGITS.check(abs(exponent))
-        whole, _, decimals = match[1].partition(".")
-        self._add(
-            "NUMBER", sp.Integer(int(whole + decimals)) * sp.Integer(10) ** (exponent - len(decimals)), start
-        )
+    def _bracketed(self, characters: str) -> None:
+        self._add("OPEN", "{", "")
+        inner = Scanner(characters)
+        for token in inner.tokens():
+            self._add(token.kind, token.value, token.text)
+        self._add("CLOSE", "{", "")
+        self._tokens[-1].items = [Token("TEXT", characters, self._start)]
 
-    def _symbol(self, spelling: str, start: int) -> None:
-        command = spelling[1:].removeprefix("var") if spelling.startswith("\\") else ""
+    def _script(self, kind: str, characters: str) -> None:
+        self._add(kind, "^", "^")
+        plain = unicodedata.normalize("NFKC", characters)
+        self._bracketed(re.sub(r"(?<=[a-z])(?=[a-z0-9])", " ", plain))
+
+    def _subscript(self, match: re.Match[str]) -> None:
+        word = match[1]
+        if len(word) > 2 and word.isalpha():
+            tails = ["uv", "xy", *(COMMON_FUNCTIONS if _BRACKET.match(self.text, self._at) else ())]
+            if tail := next((tail for tail in tails if word.endswith(tail) and word != tail), ""):
+                raise self._unreadable(question(match[0], f"_{word[: -len(tail)]} {tail}", f"_{{{word}}}"))
+        self._add("SUB", "_")
+        self._bracketed(word)
+
+    def _sign(self, match: re.Match[str]) -> None:
+        spelling = match[0]
         plain = unicodedata.normalize("NFKC", spelling)
-        if spelling in _SYMBOLS:
-            self._add(*_SYMBOLS[spelling], start)
-        elif command in _JOINABLE:
-            self._name(command, start)
-        elif len(spelling) == 1 and (name := greek_name(spelling)):
-            self._name(name, start)
-        elif "⁄" in plain:
-            self._spelled_out(spelling, start)
-        elif spelling in "ūȳ":
-            self._add("MACRO", r"\bar", start)
-            self._name("u" if spelling == "ū" else "y", start)
-        elif spelling in "\u0304\u0305" and self._tokens and self._tokens[-1].kind == "NAME":
-            self._tokens.insert(-1, Token("MACRO", r"\bar", start))
-        elif len(plain) == 1 and _WORD.match(plain):
-            self._name(plain, start)
-        else:
-            kind = "the LaTeX command" if command.isalpha() else "the character"
-            fail(
-                self.text,
-                start,
-                f"{kind} {spelling if command else repr(spelling)} has no meaning in a formula",
+        command = spelling[1:] if spelling.startswith("\\") else ""
+        if command.startswith("["):  # Mathematica's \[CurlyPhi] and \[CapitalTheta]
+            command = re.sub("^capital(.)", lambda m: m[1].upper(), command[1:-1].lower()).replace(
+                "curly", "var"
             )
-
-    def _styled(self, words: str, start: int) -> None:
-        words = words.rstrip(" .,")
-        if words in _FILLER_WORDS:
-            self._add("FILLER", words, start)
-        elif words in _WORD_TOKENS:
-            self._add(*_WORD_TOKENS[words], start)
-        elif _WORD.fullmatch(words):
-            self._name(words, start)
+        if self.style.is_latex and spelling == "%":
+            self._at, self._gap = (self.text + "\n").index("\n", self._start), max(self._gap, Gap.SPACE)
+        elif self.style.is_latex and spelling == "~":
+            self._gap = spellings.widened(self._gap, Gap.PADDED)
+        elif self.style.has_commands and spelling == "&&":
+            self._add("AMPERSAND", "&")
+        elif spelling in spellings.SIGNS:
+            self._add(*spellings.SIGNS[spelling])
+        elif spelling == "_":
+            if not re.match(r"\s*[,)\]]", self.text[self._at : self._at + 9]):  # Mathematica's f[u_, v_]
+                self._add("SUB", "_")
+        elif command in JOINABLE or (command in FUNCTIONS and command not in ALSO_PARAMETERS):
+            self._letter(command, False)
+        elif command.startswith("var") and command[3:] in GREEK:
+            self._letter(command[3:], True)
+        elif len(spelling) == 1 and (name := greek_name(spelling)) and spelling != "ϖ":
+            self._letter(name, spelling in _VARIANTS)
+        elif "⁄" in plain:
+            self._add("MACRO", r"\frac")
+            for digits in plain.split("⁄"):
+                self._bracketed(digits)
+        elif spelling in "ūȳ":
+            self._add("MACRO", r"\bar", r"\bar ")
+            self._name("u" if spelling == "ū" else "y")
+        elif spelling in "\u0304\u0305" and self._tokens and self._tokens[-1].kind == "NAME":
+            letter = self._tokens[-1]
+            self._tokens.insert(-1, Token("MACRO", r"\bar", letter.position, letter.gap, r"\bar "))
+        elif len(plain) == 1 and _WORD.match(plain):
+            self._name(plain)
         else:
-            fail(self.text, start, "this text is not part of a formula")
+            shown = f"the LaTeX command {spelling}" if command.isalpha() else f"the character {spelling!r}"
+            raise self._unreadable(f"{shown} has no meaning in a formula")
 
-    def _word(self, word: str, start: int) -> None:
-        if word in _WORD_TOKENS:
-            return self._add(*_WORD_TOKENS[word], start)
-        if len(word) > _LONGEST_WORD:
-            fail(self.text, start, f"a name has at most {_LONGEST_WORD} letters")
-        parts: tuple[str, ...] = (word,)
-        if word not in FUNCTIONS and word not in CONSTANTS and word not in GREEK:
-            strays, _, split = _readings(word, self.letters)
-            if self.is_latex:
-                parts = split if len(word) > 3 or word[:2] not in ("mu", "nu") else tuple(word)
-            elif len(split) > 1 and split[0] in ("mu", "nu") and split[1] in self.letters:
-                fail(
-                    self.text,
-                    start,
-                    f"{word} is ambiguous: write {word[:2]}*{word[2:]} or {word[0]}*{word[1:]}",
-                )
-            elif strays <= 1:
-                parts = split
-            elif word.endswith(("uv", "xy")):
-                fail(self.text, start, f"{word} is ambiguous: put * or a space between its factors")
-        for part in parts[:-1]:
-            self._classify(part, start)
-            start += len(part)
-        self._name(parts[-1], start)
+    def _letter(self, name: str, is_variant: bool) -> None:
+        if self._greek_forms.setdefault(name, is_variant) != is_variant:
+            raise self._unreadable(
+                f"two forms of the letter {name} are ambiguous; write one form, or {name}_1 and {name}_2"
+            )
+        self._name(name)
 
-    def _name(self, name: str, start: int) -> None:
-        """A name, with the subscript or digits that follow it."""
-        bare = name in COMMON_FUNCTIONS or name in ("pi", "Pi")
-        match = None if bare else _SUBSCRIPT.match(self.text, self._at)
-        if match and not (self.is_latex and match[3] and match[3].isascii()):
-            self._at = match.end()
-            suffix = match[1] or match[2] or match[3] or ""
-            if self.is_latex and match[2] and match[2].isalpha():
-                suffix, self._at = suffix[0], match.start(2) + 1
-            if match[3] and suffix.isascii():
-                if name in self.letters and name + suffix not in ("u1", "u2", "x1", "x2"):
-                    fail(
-                        self.text,
-                        start,
-                        f"{name}{suffix} is ambiguous: write {name}^{suffix} or {suffix}*{name}",
-                    )
-                name += suffix
-            elif suffix:
-                spelled = "".join(greek_name(c) or c for c in unicodedata.normalize("NFKC", suffix))
-                name += "_" + re.sub(r"\\(?:mathrm|text)|[^A-Za-z0-9]", "", spelled)
-        self._classify(name, start)
-
-    def _classify(self, name: str, start: int) -> None:
-        if name in FUNCTIONS:
-            self._add("CALL", name, start)
+    def _qualified(self, match: re.Match[str]) -> None:
+        module, name = match.groups()
+        if module in ("np", "numpy") and name in NUMPY_FUNCTIONS:
+            self._add("CALL", NUMPY_FUNCTIONS[name])
+        elif name in FUNCTIONS or name in ("gamma", "beta", "zeta"):
+            self._add("CALL", name if name in FUNCTIONS else name.capitalize())
         elif name in CONSTANTS:
-            self._add("VALUE", CONSTANTS[name], start)
+            self._add("VALUE", CONSTANTS[name])
         else:
-            self._add("NAME", name, start)
+            raise self._unreadable(f"{match[0]} is no known function or constant")
+
+    def _font(self, match: re.Match[str]) -> None:
+        letter = (match[1] or match[2]).lstrip("\\")
+        if letter in ("1", "I"):
+            self._add("INDICATOR", letter)
+        elif letter in ("N", "Z", "R"):
+            self._add("SET", letter)
+        else:
+            self._add("STYLED", letter)
+
+    def _upright_word(self, match: re.Match[str]) -> None:
+        command, padded = match[1] or match[3], match[2] or match[4]
+        word = padded.strip()
+        if phrase := spellings.PHRASE.fullmatch(word):
+            self._phrase(phrase)
+        elif command == "mathit" and word not in COMMON_FUNCTIONS:
+            self._add("NAME", word.lstrip("\\"))
+        elif command == "operatorname":
+            name = spellings.OPERATOR_LETTERS.get(word, word)
+            if name not in FUNCTIONS and (name not in CONSTANTS or name == "E"):
+                raise self._unreadable(f"{word} is no known function; write it out")
+            self._add(*(("CALL", name) if name in FUNCTIONS else ("VALUE", CONSTANTS[name])))
+        elif word.startswith("\\") and word[1:] not in JOINABLE:
+            self._at = self._start + match[0].index("{") + 1
+            self._prose_end = match.end() - 1
+        elif padded != word and not command.startswith("math") and word not in FUNCTIONS:
+            raise self._unreadable("this text is not part of a formula")
+        else:
+            self._name(word.lstrip("\\"))
+
+    def _prose(self, match: re.Match[str]) -> None:
+        self._prose_end, self._gap = match.end(1), max(self._gap, Gap.SPACE)
+
+    def _phrase(self, match: re.Match[str]) -> None:
+        for kind, value in spellings.PHRASE_TOKENS[(match.lastindex or 1) - 1]:
+            self._add(kind, value)
+
+    def _is_phrase(self, phrase: re.Match[str]) -> bool:
+        """Not so the "in" of a_{in}, nor NumPy's where(…)."""
+        if phrase[0] in ("in", "if") and self._start > self._prose_end:
+            return bool(self._gap) or self.text[self._start - 1 : self._start] in (")", "]", ",")
+        follows_operand = bool(self._tokens) and self._tokens[-1].kind in (*ENDS_OPERAND, "CLOSE", "COMMA")
+        return follows_operand or not self.text.startswith("where(", self._start)
+
+    def _word(self, match: re.Match[str]) -> None:
+        word = match[0]
+        phrase = spellings.PHRASE.match(self.text, self._start)
+        if phrase and self._is_phrase(phrase):
+            self._at = phrase.end()
+            return self._phrase(phrase)
+        if self._start < self._prose_end and self.text.count("$", self._start, self._prose_end) % 2 == 0:
+            if len(word) > 1:
+                raise self._unreadable("this text is not part of a formula")
+        parts = (word,) if word in self._known else self._split(word)
+        for part in parts[:-1]:
+            self._at = self._start + len(part)
+            self._classify(part)
+            self._start = self._at
+        self._at = match.end()
+        self._name(parts[-1])
+
+    def _variable_letters(self) -> str:
+        return self._letters + "".join(c for c, start in self._declared.items() if start < self._start)
+
+    def _split(self, word: str) -> tuple[str, ...]:
+        letters = self._variable_letters()
+        parts = split_word(word, self._start, letters, self.style)
+        if len(parts) > 1 and "t" in parts and "t" not in self._declared and not self.style.is_latex:
+            if len(split_word(word, self._start, letters.replace("t", ""), self.style)) == 1:
+                self.split_at_t.append((self._start, parts))
+        return parts
+
+    def _name(self, name: str) -> None:
+        """Outside LaTeX, the digits that follow a name belong to it."""
+        digits = None if self.style.is_latex else _DIGITS.match(self.text, self._at)
+        if digits and name not in COMMON_FUNCTIONS and name not in ("pi", "Pi"):
+            self._at, numbered = digits.end(), name + digits[0]
+            is_variable = len(name) == 1 and name in self._variable_letters()
+            if is_variable and numbered not in ("u1", "u2", "x1", "x2", *self._known):
+                raise self._unreadable(question(numbered, f"{name}^{digits[0]}", f"{digits[0]}*{name}"))
+            name = numbered
+        self._classify(name)
+
+    def _classify(self, name: str) -> None:
+        if name in self._known:
+            self._add("NAME", name)
+        elif name in FUNCTIONS and (name not in ALSO_PARAMETERS or self._is_applied()):
+            self._add("CALL", name)
+        elif name in CONSTANTS:
+            self._add("VALUE", CONSTANTS[name])
+        else:
+            self._add("NAME", name)
+
+    def _is_applied(self) -> bool:
+        return bool(
+            re.match(r"(?:\s|\\left|\\[Bb]igg?l?|\\[,!])*[(\[{]", self.text[self._at : self._at + 40])
+        )

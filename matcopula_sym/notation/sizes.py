@@ -1,6 +1,7 @@
 """How large an expression would be if expanded, judged without expanding it."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import sympy as sp
@@ -90,3 +91,15 @@ class Sizer:
         return Size(
             depth, degrees, min(_HUGE, math.prod(p.terms for p in parts)), sum(p.digits for p in parts)
         )
+
+
+def checked_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if base is not sp.E:
+        Sizer().check_power(base, exponent)
+    return base**exponent
+
+
+def check_small(arguments: Iterable[sp.Expr]) -> None:
+    """For functions that SymPy writes out at whole numbers, such as the factorial."""
+    for argument in arguments:
+        limits.DEGREE.check(max((abs(n) for n in argument.atoms(sp.Rational)), default=0))

@@ -4,33 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
-from .. import limits
 from ..exact.matrix_roots import MatrixRootEntry
-from .sizes import Sizer
-from .symbols import name_key
+from . import logic
+from .logic import condition, number
+from .sizes import check_small, checked_power
+from .substitution import indexed, repeated
+from .symbols import VARIABLE_KEYS, name_key
 
-VARIABLE_KEYS = {"u", "v", "x", "y", "t", "u1", "u2", "x1", "x2"}
-
-
-def is_condition(value: Any) -> bool:
-    return isinstance(value, Boolean) and not isinstance(value, sp.Expr)
-
-
-def number(value: Any) -> sp.Expr:
-    """A value used in arithmetic, where a condition counts as 1 or 0."""
-    if is_condition(value):
-        return sp.Piecewise((1, value), (0, True))
-    if not isinstance(value, sp.Expr):
-        raise ValueError("a list stands where a number is expected")
-    return value
-
-
-def condition(value: Any) -> Boolean:
-    if not is_condition(value):
-        raise ValueError("a condition such as u < 1/2 is expected")
-    return value
+#: APPLIED(name, order of derivative, *arguments) stands for a function until its definition is put in.
+APPLIED = sp.Function("applied", real=True)
 
 
 def _of_numbers(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,8 +22,7 @@ def _of_numbers(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def _of_small_numbers(function: Callable[..., Any]) -> Callable[..., Any]:
     def checked(*values: Any) -> Any:
-        for value in map(number, values):
-            limits.DEGREE.check(max((abs(n) for n in value.atoms(sp.Rational)), default=0))
+        check_small(map(number, values))
         return function(*values)
 
     return checked
@@ -57,29 +39,51 @@ def _piecewise(*parts: Any) -> sp.Expr:
     return sp.Piecewise(*((number(value), condition(test)) for value, test in parts))
 
 
+def _alternating_piecewise(*parts: Any) -> sp.Expr:
+    """Maple's piecewise(c, a, …, default)."""
+    default = parts[-1] if len(parts) % 2 else sp.S.Zero
+    return _piecewise(*zip(parts[1::2], parts[::2]), (default, sp.true))
+
+
+def _choice(test: Any, yes: Any, no: Any) -> sp.Expr:
+    return _piecewise((yes, test), (no, sp.true))
+
+
 def _complement(value: Any) -> sp.Expr:
-    if not isinstance(value, sp.Symbol) or name_key(value) not in VARIABLE_KEYS:
+    is_indexed_variable = isinstance(value, sp.Indexed) and value.base.name in ("u", "x")
+    if not is_indexed_variable and not (isinstance(value, sp.Symbol) and name_key(value) in VARIABLE_KEYS):
         raise ValueError("a bar means 1 minus a variable, and this is no variable; write the difference out")
     return 1 - value
 
 
-def _finite_sum(term: Any, span: Any) -> sp.Expr:
-    index, first, last = span
-    if not (isinstance(index, sp.Symbol) and first.is_Integer and last.is_Integer):
-        raise ValueError("a sum runs over a letter, between two whole numbers")
-    limits.DEGREE.check(max(abs(first), abs(last)))
-    return sp.Add(*(_at_index(number(term), index, sp.Integer(k)) for k in range(first, last + 1)))
+def _over_ranges(kind: Any) -> Callable[..., sp.Expr]:
+    def build(term: Any, *spans: Any) -> sp.Expr:
+        total = number(term)
+        for span in spans or [None]:
+            if not (isinstance(span, tuple) and len(span) in (2, 3) and isinstance(span[0], sp.Symbol)):
+                raise ValueError("a sum or product runs over a letter between two limits, as in (j, 1, 3)")
+            first, last = map(number, span[1:] if len(span) == 3 else (sp.S.One, span[1]))
+            total = repeated(kind, total, span[0], first, last)
+        return total
+
+    return build
 
 
-def _at_index(term: sp.Expr, index: sp.Symbol, value: sp.Integer) -> sp.Expr:
-    """Substitution that checks the size of each power before SymPy evaluates it."""
-    if not term.has(index) or term == index:
-        return value if term == index else term
-    parts = [_at_index(argument, index, value) for argument in term.args]
-    if term.is_Pow:
-        Sizer().check_power(*parts)
-    grows_fast = isinstance(term, sp.factorial | sp.binomial | sp.gamma)
-    return (_of_small_numbers(term.func) if grows_fast else term.func)(*parts)
+def _integral(integrand: Any, *ranges: Any) -> sp.Expr:
+    if not ranges or not all(isinstance(ends, tuple) and len(ends) == 3 for ends in ranges):
+        raise ValueError("an integral has a variable and two limits, as in (t, 0, 1)")
+    return sp.Integral(number(integrand), *(tuple(map(number, ends)) for ends in ranges))
+
+
+def _minimum(body: Any, *ranges: Any) -> sp.Expr:
+    from ..exact.branching import Minimum
+
+    names = {name: sp.Symbol(name.name, positive=True) for name, _, _ in ranges}
+    ends = [end for _, *pair in ranges for end in pair]
+    is_box = all(low.is_Rational and high.is_Rational and 0 <= low <= high for _, low, high in ranges)
+    if not is_box or any(end.q & (end.q - 1) for end in ends) or number(body).free_symbols - set(names):
+        raise ValueError("Minimum takes an expression without parameters, and ranges with dyadic ends")
+    return Minimum(body.xreplace(names), *((names[name], low, high) for name, low, high in ranges))
 
 
 def _polynomial(expr: Any) -> sp.Poly:
@@ -123,8 +127,10 @@ COMMON_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": _extreme(sp.Min),
     "max": _extreme(sp.Max),
 }
-_RARE = "Heaviside ceiling Ei Si Ci Shi Chi LambertW asinh acosh atanh fresnels fresnelc sinc Eq Ne"
-_SMALL = "binomial factorial polygamma polylog besselj besseli lowergamma uppergamma expint"
+_RARE = """Heaviside ceiling Ei Si Ci Shi Chi li LambertW fresnels fresnelc sinc erfinv atan2 frac Mod KroneckerDelta
+    coth sech csch acot asec acsc asinh acosh atanh acoth asech acsch airyai airybi"""
+_SMALL = """binomial factorial polygamma digamma loggamma harmonic polylog besselj besseli lowergamma uppergamma
+    expint"""
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **COMMON_FUNCTIONS,
     **{name.capitalize(): function for name, function in COMMON_FUNCTIONS.items()},
@@ -135,17 +141,32 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Gamma": _of_small_numbers(sp.gamma),
     "Zeta": _of_small_numbers(sp.zeta),
     "Binomial": _of_small_numbers(sp.binomial),
-    "Ceiling": _of_numbers(sp.ceiling),
-    "UnitStep": _of_numbers(sp.Heaviside),
+    "Beta": _of_small_numbers(lambda a, b: sp.beta(a, b)),
+    "UnitStep": _of_numbers(lambda x, *rest: sp.Mul(*(sp.Heaviside(y, 1) for y in (x, *rest)))),
+    "pow": lambda base, exponent: checked_power(number(base), number(exponent)),
+    "square": lambda x: checked_power(number(x), sp.Integer(2)),
+    "exp2": lambda x: checked_power(sp.Integer(2), number(x)),
+    "expm1": lambda x: sp.exp(number(x)) - 1,
+    "log1p": lambda x: sp.log(1 + number(x)),
+    "log2": lambda x: sp.log(number(x), 2),
+    "log10": lambda x: sp.log(number(x), 10),
+    "clip": _of_numbers(lambda x, low, high: sp.Min(sp.Max(x, low), high)),
+    "Eq": lambda left, right: logic.relate(left, "==", right),
+    "Ne": lambda left, right: logic.relate(left, "!=", right),
+    "Not": lambda test: sp.Not(condition(test)),
+    "Contains": lambda point, region: logic.relate(point, "in", region),
     "cbrt": lambda x: sp.cbrt(number(x)),
     "Rational": lambda top, bottom=sp.S.One: number(top) / number(bottom),
     "Boole": lambda test: number(condition(test)),
     "And": lambda *tests: sp.And(*map(condition, tests)),
     "Or": lambda *tests: sp.Or(*map(condition, tests)),
-    "If": lambda test, yes, no: _piecewise((yes, test), (no, sp.true)),
+    "If": _choice,
+    "piecewise": _alternating_piecewise,
     "Piecewise": _piecewise,
-    "Sum": _finite_sum,
-    "Integral": lambda f, *ranges: sp.Integral(number(f), *(tuple(map(number, r)) for r in ranges)),
+    "Sum": _over_ranges(sp.Sum),
+    "Product": _over_ranges(sp.Product),
+    "Integral": _integral,
+    "Minimum": _minimum,
     "CRootOf": lambda poly, index: sp.CRootOf(_polynomial(poly), int(index)),
     "Lambda": lambda variable, body: sp.Lambda(variable, number(body)),
     "RootSum": lambda poly, summand: sp.RootSum._new(sp.PurePoly(_polynomial(poly)), summand, False),
@@ -153,8 +174,42 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "MatPow": lambda rows, exponent: (rows, exponent),
     "MatrixElement": _matrix_root_entry,
 }
-#: Greek letters, and so parameters, unless an argument list follows.
-ALSO_PARAMETERS = {"Gamma", "Lambda", "Zeta", "Chi"}
+_OTHER_NAMES = {
+    "min": "pmin fmin minimum",
+    "max": "pmax fmax maximum",
+    "abs": "fabs absolute",
+    "sign": "signum",
+    "ceiling": "ceil Ceiling",
+    "pow": "power Power",
+    "Mod": "mod",
+    "If": "ifelse where",
+    "Boole": "Indicator indicator",
+    "Heaviside": "heaviside HeavisideTheta",
+    "Contains": "Element",
+    "Sum": "sum add",
+    "Product": "product mul",
+    "Integral": "integrate Integrate",
+    "binomial": "choose comb nchoosek",
+    "factorial": "Factorial",
+    "loggamma": "lgamma gammaln LogGamma",
+    "atan2": "arctan2",
+    "csc": "cosec",
+    **{name: name.capitalize() for name in ("coth", "sech", "csch")},
+    **{
+        f"a{name}": f"arc{name} Arc{name.capitalize()}" + f" ar{name}" * name.endswith("h")
+        for name in ("cot", "sec", "csc", "sinh", "cosh", "tanh", "coth")
+    },
+}
+FUNCTIONS |= {other: FUNCTIONS[name] for name, others in _OTHER_NAMES.items() for other in others.split()}
+#: Parameters, unless an argument list follows.
+ALSO_PARAMETERS = set(
+    """Gamma Lambda Zeta Chi Beta li frac Mod mod pow power Power square clip pmin pmax fmin fmax minimum maximum
+    Minimum ceil sum add mul product Product choose comb harmonic indicator Indicator absolute Element""".split()
+)
+#: SymPy's functions that are spelled like parameters, and the names that they have here.
+GREEK_FUNCTIONS = {"gamma": "Gamma", "beta": "Beta", "zeta": "Zeta"}
+#: Where NumPy gives a name another meaning.
+NUMPY_FUNCTIONS = {"sinc": "\\normalized sinc"}
 
 #: What LaTeX commands and symbols stand for; a user cannot spell these names.
 CONSTRUCTS: dict[str, Callable[..., Any]] = {
@@ -163,6 +218,16 @@ CONSTRUCTS: dict[str, Callable[..., Any]] = {
     "\\bar": _complement,
     "\\Pi": lambda first, second: number(first) * number(second),
     "\\cases": _piecewise,
+    "\\normalized sinc": lambda x: sp.sinc(sp.pi * number(x)),
+    "\\positive part": lambda x: sp.Max(number(x), 0),
+    "\\indexed": lambda stem, *indices: indexed(stem.name, [number(index) for index in indices]),
+    "\\applied": _of_numbers(APPLIED),
+    "\\interval": logic.interval,
+    "\\points": logic.points,
+    "\\whole numbers": logic.whole_numbers,
+    "\\union": logic.union,
+    "\\difference": logic.difference,
+    "\\cartesian": logic.cartesian,
 }
 
 CONSTANTS: dict[str, Any] = {
@@ -175,5 +240,6 @@ CONSTANTS: dict[str, Any] = {
     "True": sp.true,
     "False": sp.false,
     "EulerGamma": sp.EulerGamma,
+    "Catalan": sp.Catalan,
     "GoldenRatio": sp.GoldenRatio,
 }

@@ -1,0 +1,69 @@
+"""What trailing conditions say: of the variables, that they lie in [0, 1]; of the parameters, anything."""
+
+import re
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from .parsing import Parsed
+from .substitution import parameters_of, with_values
+from .symbols import VARIABLE_KEYS, name_key
+from .tokens import Unreadable
+
+
+def _is_side_of_square(test: Boolean) -> bool:
+    if not isinstance(test, sp.Rel) or not (test := test.canonical).lhs.is_Symbol:
+        return False
+    return (test.rel_op[0], test.rhs) in ((">", 0), ("<", 1), ("!", 0), ("!", 1))
+
+
+def about_parameters(found: Parsed, variables: set[str]) -> Boolean:
+    """The stated conditions, less the domain. A usual variable that the formula lacks is a variable too."""
+    own = {name_key(symbol) for symbol in parameters_of(found.value)}
+    variables = variables | ({*VARIABLE_KEYS, "u_i", "u_j", "u_k", "x_i", "x_j"} - own)
+    kept = []
+    for test in sp.And.make_args(found.stated):
+        if variables.isdisjoint(map(name_key, test.free_symbols)):
+            kept.append(test)
+        elif not _is_side_of_square(test):
+            raise Unreadable(
+                found.position, f"the variables range over [0, 1], but this says {test}; use cases"
+            )
+    return sp.And(*kept)
+
+
+def for_each_index(stated: Boolean, parameters: set[sp.Symbol]) -> Boolean:
+    """With parameters θ₁ and θ₂, "|θ_j| ≤ 1" is said of both, or of those that "j = 1, 2" allows."""
+    by_key = {name_key(parameter): parameter for parameter in parameters}
+    general: dict[sp.Symbol, tuple[str, str]] = {}
+    for symbol in parameters_of(stated):
+        if (key := name_key(symbol)) not in by_key and (match := re.fullmatch(r"(\w+?)_([i-n]{1,2})", key)):
+            general[symbol] = match[1], match[2]
+    letters = {letter for _, index in general.values() for letter in index} - set(by_key)
+    tests = sp.And.make_args(stated)
+    bounds = [test for test in tests if letters & set(map(name_key, test.free_symbols))]
+    bounds = [test for test in bounds if not test.free_symbols & set(general)]
+    result = []
+    for test in tests:
+        own = {symbol: general[symbol] for symbol in test.free_symbols & set(general)}
+        if len({index for _, index in own.values()}) == 1:
+            result += _instances(test, own, sp.And(*bounds), by_key) or [test]
+        elif test not in bounds:
+            result.append(test)
+    return sp.And(*result)
+
+
+def _instances(
+    test: Boolean, general: dict[sp.Symbol, tuple[str, str]], bounds: Boolean, by_key: dict[str, sp.Symbol]
+) -> list[Boolean]:
+    stem, index = next(iter(general.values()))
+    found = []
+    for key in by_key:
+        digits = key.removeprefix(stem)
+        if digits == key or not digits.isdigit() or (len(index) == 2 and len(digits) != 2):
+            continue
+        numbers = dict(zip(index, map(int, digits if len(index) == 2 else [digits])))
+        names = {symbol: by_key.get(own + digits) for symbol, (own, _) in general.items()}
+        if all(names.values()) and with_values(bounds, numbers) != sp.false:
+            found.append(with_values(test, {**numbers, **names}))
+    return found
