@@ -109,15 +109,22 @@ class Judge:
 
     def _power(self, base: Token, exponent: Token, after: list[Token]) -> None:
         x = spelled(base)
-        if base.value is sp.E and not self._style.is_latex and exponent.kind in ("NAME", "NUMBER"):
-            if after and after[0].is_variable and not after[0].gap:
-                n, y = spelled(exponent), spelled(after[0])
-                ask(after[0], f"{x}^{n}{y}", f"{x}^({n}{y})", f"{x}^{n}*{y}")
+        is_bare_exponential = (
+            base.value is sp.E and not self._style.is_latex and exponent.kind in ("NAME", "NUMBER")
+        )
+        if is_bare_exponential and after and after[0].is_variable and not after[0].gap:
+            n, y = spelled(exponent), spelled(after[0])
+            ask(after[0], f"{x}^{n}{y}", f"{x}^({n}{y})", f"{x}^{n}*{y}")
         inner = exponent.items
-        if base.kind == "NAME" and exponent.means("GROUP", "{") and len(inner) == 1:
-            if inner[0].means("GROUP", "(") and len(inner[0].items) == 1 and inner[0].items[0].text.isalnum():
-                n = spelled(*inner[0].items)
-                ask(base, f"{x}^{{({n})}}", f"{x}_{{{n}}}", f"{x}^{{{n}}}")
+        is_braced = base.kind == "NAME" and exponent.means("GROUP", "{") and len(inner) == 1
+        if (
+            is_braced
+            and inner[0].means("GROUP", "(")
+            and len(inner[0].items) == 1
+            and inner[0].items[0].text.isalnum()
+        ):
+            n = spelled(*inner[0].items)
+            ask(base, f"{x}^{{({n})}}", f"{x}_{{{n}}}", f"{x}^{{{n}}}")
         for bracket in walk([exponent]):
             is_all = len(inner) == 1 or bracket is exponent
             if bracket.means("GROUP", "[") and _is_quotient(bracket) and (names_in([bracket]) or not is_all):
@@ -183,10 +190,10 @@ class Judge:
             return True
         if name.is_variable or bracket.value == "{":
             return False
-        if is_tight and not is_raised and len(inner) == 1:
-            if is_whole(inner[0]) or (is_name(inner) and inner[0].value in self._indices):
-                x, n = spelled(name), spelled(*inner)
-                ask(name, f"{x}({n})", f"{x}_{n}", f"{x}*{n}")
+        is_single = is_tight and not is_raised and len(inner) == 1
+        if is_single and (is_whole(inner[0]) or (is_name(inner) and inner[0].value in self._indices)):
+            x, n = spelled(name), spelled(*inner)
+            ask(name, f"{x}({n})", f"{x}_{n}", f"{x}*{n}")
         variables = _variables_in(inner)
         if is_name(inner) and variables:  # θ(u)(1 − u) is a product
             is_factor = has(after, "GROUP") and _variables_in(after) == variables

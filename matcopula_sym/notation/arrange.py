@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import limits
 from .ambiguity import TRIGONOMETRIC, Judge, holds_pi
-from .conditions import arranged_set, as_condition, is_written_set, may_indicate
+from .conditions import arranged_set, as_condition, is_written_set
 from .constructs import big_operator, cases, indicator, ranges_of_call
 from .grammar import evaluate
 from .indices import SUMS, Indices, full_name, is_big
@@ -29,6 +29,7 @@ from .tokens import (
     is_name,
     is_whole,
     mark,
+    may_indicate,
     refuse,
     spelled,
     split,
@@ -70,7 +71,7 @@ class Arranger:
         return self._arrange(as_condition(items, self))
 
     def _arrange(self, items: list[Token]) -> list[Token]:
-        pending, done = items[::-1], []
+        pending, done = items[::-1], list[Token]()
         while pending:
             done += self.next_unit(pending, 0, has(done[-1:], "POW"))
         return self.finished(done)
@@ -177,12 +178,15 @@ class Arranger:
                 x = spelled(unit)
                 ask(unit, f"{x}^+", f"max({x}, 0)", f"{x}_+")
             if (
-                unit.kind == "GROUP"
-                and len(pending) > 2
-                and [t.kind for t in pending[-2:]] == ["MINUS", "POW"]
+                (
+                    unit.kind == "GROUP"
+                    and len(pending) > 2
+                    and [t.kind for t in pending[-2:]] == ["MINUS", "POW"]
+                )
+                and pending[-3].gap
+                and not pending[-2].gap
             ):
-                if pending[-3].gap and not pending[-2].gap:
-                    ask(pending[-2], "a raised minus", "max(-x, 0)", "x^(-y)")
+                ask(pending[-2], "a raised minus", "max(-x, 0)", "x^(-y)")
             if unit.kind == "GROUP" and [t.text for t in pending[-2:]] == ["+", "^"]:
                 ask(pending[-2], "a raised plus before a number", "max(x, 0)*n", "x^n")
             return unit
@@ -263,6 +267,8 @@ class Arranger:
                 inner, script = unwrapped([replace(bracket, sub=None)]), bracket.sub
                 if function.value in (*SUMS, "Integrate"):
                     inner = ranges_of_call(inner, bracket)
+                elif function.value in ("Contains", "Element"):
+                    inner = [mark("REL", "in", item) if item.kind == "COMMA" else item for item in inner]
             else:
                 inner = [bracket]
             argument = group(self._arrange(inner), bracket)

@@ -3,7 +3,6 @@
 import re
 from typing import NamedTuple
 
-from .conditions import may_indicate
 from .indices import full_name
 from .tokens import (
     ENDS_OPERAND,
@@ -18,6 +17,7 @@ from .tokens import (
     is_name,
     is_whole,
     mark,
+    may_indicate,
     names_in,
     refuse,
     spelled,
@@ -128,18 +128,20 @@ def _last_break(items: list[Token], start: int, end: int) -> int | None:
     for k in range(end - 1, start, -1):
         item = items[k]
         is_sign = item.kind == "MINUS" and not items[k + 1].gap and (item.gap == Gap.WIDE or item.starts_line)
-        if item.gap >= Gap.BREAK and items[k - 1].kind in ENDS_OPERAND:
-            if item.kind in STARTS_OPERAND or is_sign:
-                return k
+        is_set_off = item.gap >= Gap.BREAK and items[k - 1].kind in ENDS_OPERAND
+        if is_set_off and (item.kind in STARTS_OPERAND or is_sign):
+            return k
     return None
 
 
 def _refuse_decimal_comma(items: list[Token], k: int) -> None:
     before, comma, after, rest = items[k - 1], items[k], items[k + 1 : k + 2], items[k + 2 : k + 3]
-    if comma.kind == "COMMA" and after and is_whole(before) and is_whole(after[0]) and not after[0].gap:
-        if not has(rest, "REL"):
-            a, b = before.text, after[0].text
-            ask(comma, f"{a},{b}", f"{a}.{b} (decimals take a point)", f"{a}; {b}")
+    is_between_digits = (
+        comma.kind == "COMMA" and after and is_whole(before) and is_whole(after[0]) and not after[0].gap
+    )
+    if is_between_digits and not has(rest, "REL"):
+        a, b = before.text, after[0].text
+        ask(comma, f"{a},{b}", f"{a}.{b} (decimals take a point)", f"{a}; {b}")
 
 
 def formula_and_rest(items: list[Token]) -> tuple[list[Token], list[Token]]:

@@ -46,10 +46,6 @@ class Arranging(Protocol):
     value_of: Callable[[list[Token]], Any]
 
 
-def may_indicate(token: Token) -> bool:
-    return token.kind == "INDICATOR" or token.value is sp.I or token.means("NAME", "chi", "Ind", "ind")
-
-
 def is_written_set(items: list[Token]) -> bool:
     return bool(items) and items[0].kind == "GROUP" and has(items[0].items, "COMMA", "SEMICOLON")
 

@@ -36,7 +36,7 @@ def head_of(left: list[Token], body: list[Token], indices: Indices) -> Head | No
     arguments = (
         [full_name(part[0]) for part in split(left[1].items, "COMMA", "SEMICOLON")] if left[1:] else []
     )
-    if name.is_variable and not arguments and not holds_variable(body) and not name.value == "t":
+    if name.is_variable and not arguments and not holds_variable(body) and name.value != "t":
         refuse(name, f"{spelled(name)} is a variable, and cannot be given a value here")
     letters = [item.value for item in name.sub.items if item.kind == "NAME"] if name.sub else []
     is_general = name.sub and all(item.kind in ("NAME", "COMMA") for item in name.sub.items)

@@ -131,9 +131,9 @@ class Indices:
         is_open = name.value in self.stems and not is_word and not text.replace(",", "").isdigit()
         if not self.runs(name) and not (is_open and has(script.items[-1:], "NAME", "NUMBER", "GROUP")):
             return None
-        if len(text) > 1 and re.fullmatch(r"[A-Za-z0-9 ]+", text) and script.value != "[":
-            if text not in (*GREEK, *self.letters):
-                return self._side_by_side(name, text.replace(" ", ""))
+        is_run = len(text) > 1 and re.fullmatch(r"[A-Za-z0-9 ]+", text) and script.value != "["
+        if is_run and text not in (*GREEK, *self.letters):
+            return self._side_by_side(name, text.replace(" ", ""))
         for left, right in zip(script.items, script.items[1:]):
             if left.kind == "NAME" and right.kind in ("NAME", "NUMBER", "GROUP"):
                 a, b = spelled(left), spelled(right)

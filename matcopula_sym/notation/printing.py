@@ -2,6 +2,8 @@
 
 import builtins
 import keyword
+import re
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -9,7 +11,8 @@ from sympy.printing.str import StrPrinter
 
 from ..errors import MatcopulaError
 from ..exact.digits import digits_of
-from .symbols import t, u, v
+from .scanner import Scanner
+from .symbols import name_key, t, u, v
 
 _LONGEST_SHOWN = 160
 _VARIABLE_RANK = {t: 1, u: 1, v: 2}
@@ -63,11 +66,41 @@ def author_factors(expr: sp.Expr) -> list[sp.Expr]:
     return sorted(sp.Mul.make_args(expr), key=rank)
 
 
+def with_distinct_dummies(value: Any) -> Any:
+    """A Dummy prints as its name, which must then be no other symbol's."""
+    if not isinstance(value, sp.Basic) or not value.has(sp.Dummy):
+        return value
+    taken = {name_key(s) for s in value.atoms(sp.Symbol) if not isinstance(s, sp.Dummy)}
+    renaming = {}
+    bound = {x for whole in value.atoms(sp.Integral, sp.Sum) for x in whole.variables}
+    for dummy in sorted(
+        value.atoms(sp.Dummy) & (bound | value.free_symbols), key=lambda dummy: dummy.dummy_index
+    ):
+        names = (dummy.name, *(f"s_{k}" for k in range(1, len(taken) + 2)))
+        name = next(name for name in names if name_key(name) not in taken)
+        taken.add(name_key(name))
+        if name != dummy.name:
+            renaming[dummy] = sp.Dummy(name, **dummy.assumptions0)
+    return value.xreplace(renaming)
+
+
+@lru_cache(maxsize=1024)
+def _reads_as_itself(name: str, letters: str) -> bool:
+    if not re.fullmatch(r"\w+", name):
+        return False
+    tokens = Scanner(name, letters).tokens()
+    kinds = " ".join(token.kind for token in tokens)
+    return bool(re.fullmatch(r"NAME( SUB OPEN( NAME| NUMBER)+ CLOSE)*", kinds))
+
+
 class _Printer(StrPrinter):
     """Orders terms and factors without SymPy's numerical comparisons, which can take minutes."""
 
     def __init__(self) -> None:
         super().__init__({"order": "none"})
+
+    def doprint(self, expr: Any) -> str:
+        return str(super().doprint(with_distinct_dummies(expr)))
 
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return author_terms(expr)
@@ -96,6 +129,15 @@ class _SympyPrinter(_Printer):
 
 
 class _FormulaPrinter(_Printer):
+    variable_letters = "uvxyt"
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return (
+            symbol.name
+            if _reads_as_itself(symbol.name, self.variable_letters)
+            else f"Symbol({symbol.name!r})"
+        )
+
     def _print_gamma(self, expr: sp.Expr) -> str:
         return f"Gamma({self._print(expr.args[0])})"
 
@@ -107,6 +149,8 @@ class _FormulaPrinter(_Printer):
 
 
 class _ReadablePrinter(_FormulaPrinter):
+    variable_letters = "uvxy"
+
     def _print_Interval(self, interval: sp.Interval) -> str:
         low, high = map(self._print, interval.args[:2])
         return f"{'(' if interval.left_open else '['}{low}, {high}{')' if interval.right_open else ']'}"

@@ -76,7 +76,7 @@ class Scanner:
             (_UPRIGHT_WORD, self._upright_word),
             (_PROSE, self._prose),
             (_BRACED_SIGN, lambda match: self._add(*spellings.SIGNS[match[1]])),
-            (_PRIMES, lambda match: [self._add("PRIME", "'") for _ in range(match[0].count("prime"))]),
+            (_PRIMES, self._primes),
             (_POSITIVE_PART, lambda _: self._add("PART", "+")),
             (_SUPERSCRIPT, lambda match: self._script("POW", match[0])),
             (_SUBSCRIPT, lambda match: self._script("SUB", match[0])),
@@ -118,6 +118,10 @@ class Scanner:
     def _number(self, match: re.Match[str]) -> None:
         value, self._at = read_numeral(match, self.style)
         self._add("NUMBER", value)
+
+    def _primes(self, match: re.Match[str]) -> None:
+        for _ in range(match[0].count("prime")):
+            self._add("PRIME", "'")
 
     def _bracketed(self, characters: str) -> None:
         self._add("OPEN", "{", "")
@@ -214,7 +218,7 @@ class Scanner:
         word = padded.strip()
         if phrase := spellings.PHRASE.fullmatch(word):
             self._phrase(phrase)
-        elif command == "mathit" and word not in COMMON_FUNCTIONS:
+        elif command == "mathit":
             self._add("NAME", word.lstrip("\\"))
         elif command == "operatorname":
             name = spellings.OPERATOR_LETTERS.get(word, word)
@@ -249,9 +253,11 @@ class Scanner:
         if phrase and self._is_phrase(phrase):
             self._at = phrase.end()
             return self._phrase(phrase)
-        if self._start < self._prose_end and self.text.count("$", self._start, self._prose_end) % 2 == 0:
-            if len(word) > 1:
-                raise self._unreadable("this text is not part of a formula")
+        is_prose = (
+            self._start < self._prose_end and self.text.count("$", self._start, self._prose_end) % 2 == 0
+        )
+        if is_prose and len(word) > 1:
+            raise self._unreadable("this text is not part of a formula")
         parts = (word,) if word in self._known else self._split(word)
         for part in parts[:-1]:
             self._at = self._start + len(part)
@@ -266,9 +272,9 @@ class Scanner:
     def _split(self, word: str) -> tuple[str, ...]:
         letters = self._variable_letters()
         parts = split_word(word, self._start, letters, self.style)
-        if len(parts) > 1 and "t" in parts and "t" not in self._declared and not self.style.is_latex:
-            if len(split_word(word, self._start, letters.replace("t", ""), self.style)) == 1:
-                self.split_at_t.append((self._start, parts))
+        holds_t = len(parts) > 1 and "t" in parts and "t" not in self._declared and not self.style.is_latex
+        if holds_t and len(split_word(word, self._start, letters.replace("t", ""), self.style)) == 1:
+            self.split_at_t.append((self._start, parts))
         return parts
 
     def _name(self, name: str) -> None:

@@ -5,6 +5,7 @@ r"""LaTeX as an author writes it.
 uv + \theta\,uv(1-u)(1-v)
 """
 
+import itertools
 import math
 import re
 from collections.abc import Iterable
@@ -12,11 +13,12 @@ from functools import cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from ..exact.digits import digits_of
-from .printing import author_factors, author_terms
-from .symbols import GREEK, greek_name, t, u, v
+from .printing import author_factors, author_terms, with_distinct_dummies
+from .symbols import GREEK, greek_name, name_key, t, u, v
 from .tex_layout import BREAK, LINE_WIDTH, as_math, escaped, lines_of, width
 
 _MOST_ROWS = 10
@@ -25,6 +27,13 @@ _WIDEST_ENTRY = 24
 _WIDEST_FRACTION = 44
 _MOST_POLYNOMIAL_DIGITS = 2500
 _LAMBDA = sp.Symbol("lambda")
+#: Names that would be read as a constant or a function if they were set as usual.
+_RESERVED = ("e", "E", "I", "Gamma")
+_CONSTANT_LETTERS = {sp.EulerGamma: r"\gamma", sp.GoldenRatio: r"\phi", sp.Catalan: "G", sp.I: "i"}
+#: SymPy writes these with a sign or a command of their own, and not with a letter that a parameter may have.
+_OWN_NOTATION = re.compile(
+    r"\\(?:operatorname|binom|left|Gamma|(?:tan|cot|sec|csc|sinh|cosh|arg))|.*!(?:\^\{.*\})?$"
+)
 
 
 def decimal(value: Any) -> str:
@@ -58,9 +67,24 @@ class Writer(LatexPrinter):
         super().__init__({"order": "none"})
         self._names: dict[Any, str] = {}
         self._pending: list[str] = []
+        self._taken: set[str] = set()
 
     def write(self, value: Any) -> str:
+        if not self._print_level and isinstance(value, sp.Basic | sp.MatrixBase):
+            self._taken |= set(map(name_key, value.free_symbols))
+            value = with_distinct_dummies(value)
         return str(self._print(value))
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        if isinstance(expr, sp.AtomicExpr) and expr in _CONSTANT_LETTERS:
+            return rf"\operatorname{{{_CONSTANT_LETTERS[expr]}}}"
+        text = str(super()._print(expr, **options))
+        if not isinstance(expr, sp.Function) or isinstance(expr, sp.exp | sp.Piecewise | AppliedUndef):
+            return text
+        if hasattr(expr, "_latex") or isinstance(expr, sp.sin | sp.cos | sp.log) or _OWN_NOTATION.match(text):
+            return text
+        name = r"\zeta" if isinstance(expr, sp.zeta) else expr.func.__name__
+        return rf"\operatorname{{{name}}}" + _bracketed(", ".join(map(self.write, expr.args)))
 
     def definitions(self) -> list[str]:
         """Of the names brought in since the last call."""
@@ -69,7 +93,8 @@ class Writer(LatexPrinter):
 
     def _named(self, key: Any, letter: str, define: Any, arguments: str = "") -> str:
         if key not in self._names:
-            number = 1 + sum(name.startswith(letter + "_") for name in self._names.values())
+            number = next(k for k in itertools.count(1) if name_key(f"{letter}_{k}") not in self._taken)
+            self._taken.add(name_key(f"{letter}_{number}"))
             self._names[key] = f"{letter}_{{{number}}}{arguments}"
             place = len(self._pending)
             self._pending.insert(place, self._names[key] + define())
@@ -88,12 +113,26 @@ class Writer(LatexPrinter):
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         name = "".join(greek_name(c) or c for c in symbol.name).replace("lamda", "lambda")
-        match = re.fullmatch(r"\\?([A-Za-z]+)(?:_?(\d+)|_\{?([A-Za-z0-9]{1,12})\}?)?", name)
+        match = re.fullmatch(r"\\?([A-Za-z]+)(?:_?(\d+)|_\{?([A-Za-z0-9_]{1,12})\}?)?", name)
         if not match or (name[0] == "\\" and match[1] not in GREEK) or len(name) > 30:
             return rf"\text{{{escaped(symbol.name[:30])}}}"
         stem, index = match[1], match[2] or match[3]
         stem = f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
-        return f"{stem}_{{{index}}}" if index else stem
+        if not index:
+            return rf"\mathit{{{stem}}}" if match[1] in _RESERVED else stem
+        return f"{stem}_{{{ {'plus': '+', 'minus': '-'}.get(index, index.replace('_', ',')) }}}"
+
+    def _print_Indexed(self, coefficient: sp.Indexed) -> str:
+        return f"{self.write(coefficient.base.label)}_{{{','.join(map(self.write, coefficient.indices))}}}"
+
+    def _print_Sum(self, expr: Any) -> str:
+        sign = r"\sum" if isinstance(expr, sp.Sum) else r"\prod"
+        spans = (map(self.write, span) for span in reversed(expr.limits))
+        signs = "".join(f"{sign}_{{{index}={first}}}^{{{last}}}" for index, first, last in spans)
+        is_plain = isinstance(expr, sp.Sum) and not expr.function.is_Add
+        return f"{signs} {self.write(expr.function) if is_plain else _bracketed(self.write(expr.function))}"
+
+    _print_Product = _print_Sum
 
     _print_Dummy = _print_Symbol
 
@@ -105,10 +144,12 @@ class Writer(LatexPrinter):
     def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
         first, *rest = author_terms(expr)
         signed = ((" - ", -term) if term.as_coeff_Mul()[0] < 0 else (" + ", term) for term in rest)
-        return self.write(first) + "".join(BREAK + sign + self._factor(term) for sign, term in signed)
+        return self.write(first) + "".join(
+            BREAK + sign + (self._factor if term.is_Add else self.write)(term) for sign, term in signed
+        )
 
     def _factor(self, expr: sp.Expr) -> str:
-        if not expr.is_Add:
+        if not (expr.is_Add or isinstance(expr, sp.Sum | sp.Product)):
             return self.write(expr)
         inner = self.write(expr)
         tight = inner.replace(" + ", "+").replace(" - ", "-")
@@ -222,6 +263,9 @@ class Writer(LatexPrinter):
     def _connected(self, parts: Iterable[Any], word: str) -> str:
         texts = [_bracketed(self.write(p)) if isinstance(p, sp.And | sp.Or) else self.write(p) for p in parts]
         return rf"{BREAK}\text{{\ \ {word}\ \ }}".join(sorted(texts, key=lambda text: (len(text), text)))
+
+    def _print_Not(self, condition: Any) -> str:
+        return r"\lnot" + _bracketed(self.write(condition.args[0]))
 
     def _print_And(self, condition: Any) -> str:
         return self._connected(condition.args, "and")

@@ -109,13 +109,18 @@ def split(items: list[Token], *kinds: str) -> list[list[Token]]:
     return parts
 
 
+def may_indicate(token: Token) -> bool:
+    return token.kind == "INDICATOR" or token.value is sp.I or token.means("NAME", "chi", "Ind", "ind")
+
+
 def walk(items: Iterable[Token], subscripts: bool = False) -> Iterator[Token]:
+    """The subscript of an indicator is part of the formula, and is always entered."""
     for item in items:
         yield item
         if item.items:
             yield from walk(item.items, subscripts)
-        if subscripts and item.sub:
-            yield from walk([item.sub], True)
+        if item.sub and (subscripts or item.kind == "NUMBER" or may_indicate(item)):
+            yield from walk([item.sub], subscripts)
 
 
 def has(items: Iterable[Token], *kinds: str) -> bool:

@@ -127,10 +127,10 @@ COMMON_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": _extreme(sp.Min),
     "max": _extreme(sp.Max),
 }
-_RARE = """Heaviside ceiling Ei Si Ci Shi Chi li LambertW fresnels fresnelc sinc erfinv atan2 frac Mod KroneckerDelta
-    coth sech csch acot asec acsc asinh acosh atanh acoth asech acsch airyai airybi"""
-_SMALL = """binomial factorial polygamma digamma loggamma harmonic polylog besselj besseli lowergamma uppergamma
-    expint"""
+_RARE = """Heaviside ceiling Ei Si Ci Shi Chi li LambertW fresnels fresnelc sinc erfinv atan2 frac Mod
+    coth sech csch acot asec acsc asinh acosh atanh acoth asech acsch airyai airybi KroneckerDelta"""
+_SMALL = """binomial factorial polygamma digamma loggamma harmonic polylog besselj besseli lowergamma
+    uppergamma expint"""
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **COMMON_FUNCTIONS,
     **{name.capitalize(): function for name, function in COMMON_FUNCTIONS.items()},
@@ -154,7 +154,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Eq": lambda left, right: logic.relate(left, "==", right),
     "Ne": lambda left, right: logic.relate(left, "!=", right),
     "Not": lambda test: sp.Not(condition(test)),
-    "Contains": lambda point, region: logic.relate(point, "in", region),
+    "Contains": condition,
     "cbrt": lambda x: sp.cbrt(number(x)),
     "Rational": lambda top, bottom=sp.S.One: number(top) / number(bottom),
     "Boole": lambda test: number(condition(test)),
@@ -201,11 +201,11 @@ _OTHER_NAMES = {
     },
 }
 FUNCTIONS |= {other: FUNCTIONS[name] for name, others in _OTHER_NAMES.items() for other in others.split()}
+_ALSO_WORDS = """Gamma Lambda Zeta Chi Beta li frac Mod mod pow power Power square clip pmin pmax fmin fmax
+    minimum maximum Minimum ceil sum add mul product Product choose comb harmonic indicator Indicator
+    absolute Element"""
 #: Parameters, unless an argument list follows.
-ALSO_PARAMETERS = set(
-    """Gamma Lambda Zeta Chi Beta li frac Mod mod pow power Power square clip pmin pmax fmin fmax minimum maximum
-    Minimum ceil sum add mul product Product choose comb harmonic indicator Indicator absolute Element""".split()
-)
+ALSO_PARAMETERS = set(_ALSO_WORDS.split())
 #: SymPy's functions that are spelled like parameters, and the names that they have here.
 GREEK_FUNCTIONS = {"gamma": "Gamma", "beta": "Beta", "zeta": "Zeta"}
 #: Where NumPy gives a name another meaning.

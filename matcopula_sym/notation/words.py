@@ -84,9 +84,9 @@ def split_word(word: str, position: int, letters: str, style: Style) -> tuple[st
         if word.endswith(("uv", "xy")):
             raise Unreadable(position, as_product_or_name(word, parts))
         return (word,)
-    if strays and parts[-1] in FUNCTIONS and (style.has_stars or word in _FOREIGN_FUNCTIONS):
-        if parts[-2] not in letters and len(parts[-2]) == 1:
-            raise Unreadable(position, f"{word} is no known function; for a product write {'*'.join(parts)}")
+    is_suspect = strays and parts[-1] in FUNCTIONS and (style.has_stars or word in _FOREIGN_FUNCTIONS)
+    if is_suspect and parts[-2] not in letters and len(parts[-2]) == 1:
+        raise Unreadable(position, f"{word} is no known function; for a product write {'*'.join(parts)}")
     if "t" in letters and any(len(p) == 1 and p not in letters + "e" for p in _after_t(parts)):
         return split_word(word, position, letters.replace("t", ""), style)  # a coefficient would precede t
     return parts

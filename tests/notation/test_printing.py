@@ -6,7 +6,8 @@ from reference import alpha, theta, u, v
 from sympy import Rational as R
 
 import matcopula_sym as mc
-from matcopula_sym.notation.printing import formula_text, sympy_text
+from matcopula_sym.exact.branching import Minimum
+from matcopula_sym.notation.printing import formula_text, readable, sympy_text
 from matcopula_sym.notation.reading import read_expression
 
 POINT = {"u": R(2, 7), "v": R(3, 5), "theta": R(5, 11), "alpha": R(13, 9)}
@@ -34,3 +35,41 @@ def test_every_printed_form_means_the_same(seed):
     if "where" not in (latex := mc.latex(expr)):
         forms.append(read_expression(f"${latex}$"))
     assert [value(form) for form in forms] == pytest.approx([value(expr)] * len(forms), rel=1e-12), latex
+
+
+def special_values():
+    t, beta, gamma, kappa = sp.symbols("t beta gamma kappa_1", real=True)
+    long = sum(theta**k / (k + 1) for k in range(14))
+    return [
+        sp.gamma(R(1, 3)) * gamma + sp.gamma(theta + 1) / sp.gamma(alpha),
+        sp.beta(theta, alpha + 1) * beta + sp.zeta(3),
+        sp.polygamma(1, theta) + sp.EulerGamma * gamma + sp.Catalan,
+        sp.Heaviside(u - R(1, 2), 1) * theta + sp.LambertW(alpha),
+        sp.Piecewise(
+            (theta, sp.Eq(alpha, 0) | sp.Eq(alpha, 1)), (1 / alpha, sp.Ne(theta, 1) & (alpha > 0)), (0, True)
+        ),
+        sp.Integral(sp.exp(sp.sin(t)), (t, 0, 1)) * theta + 1,
+        kappa + sp.sqrt(long),
+        sp.Symbol("a_1_12", real=True) * sp.Symbol("theta_plus", real=True) * sp.Symbol("th", real=True),
+    ]
+
+
+@pytest.mark.parametrize("expr", special_values(), ids=range(8))
+def test_special_functions_and_cases_read_back(expr):
+    for text in (str(expr), sympy_text(expr), formula_text(expr), readable(expr), f"${mc.latex(expr)}$"):
+        assert read_expression(text) == expr, text
+
+
+@pytest.mark.parametrize("name", ["e", "I", "pi", "Gamma", "wt", "ax", "sin", "mu"])
+def test_an_awkward_name_reads_back(name):
+    expr = sp.Symbol(name, real=True) * (1 - u)
+    assert read_expression(formula_text(expr)) == expr
+    assert read_expression(f"${mc.latex(expr)}$") == expr
+
+
+def test_roots_and_minima_read_back():
+    x = sp.Symbol("x", positive=True)
+    for expr in (sp.CRootOf(x**5 - x - 1, 0), Minimum(sp.sin(x) + x, (x, 0, R(1, 2)))):
+        assert read_expression(formula_text(expr)) == read_expression(str(expr)) == expr
+        with pytest.raises(mc.InputError):
+            read_expression(mc.latex(expr))
