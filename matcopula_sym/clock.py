@@ -8,7 +8,10 @@ import _thread
 import contextlib
 import ctypes
 import math
+import sys
 import threading
+import time
+import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -31,6 +34,7 @@ _stage = "working"
 def stage(description: str) -> None:
     global _stage
     _stage = description
+    precision.let_others_work()
 
 
 def current() -> str:
@@ -46,6 +50,8 @@ class _Watch:
         # A BaseException, so that `except Exception` in library code lets it through.
         self.expired: type[BaseException] = type("Expired", (BaseException,), {})
         self._seconds = seconds
+        self.deadline = time.monotonic() + seconds
+        self.is_polled = False
         self._thread = ctypes.c_ulong(threading.get_ident())
         self._lock = threading.RLock()
         # A bare lock, held until the work ends: an Event interrupted half-way would never open again.
@@ -54,7 +60,14 @@ class _Watch:
         self._active = True
         self._fired = False
 
-    def run(self) -> None:
+    def start(self) -> None:
+        try:
+            _thread.start_new_thread(self._run, ())  # Thread.start waits on an Event
+        except RuntimeError:  # Python 3.12 starts no thread once the main one has ended
+            self.is_polled = True
+            sys.setprofile(_poll)
+
+    def _run(self) -> None:
         wait = self._seconds
         while not self._running.acquire(timeout=wait):
             with self._lock:
@@ -80,6 +93,34 @@ class _Watch:
                 self._running.release()
 
 
+def _watches() -> list[_Watch]:
+    return _local.__dict__.setdefault("watches", [])
+
+
+def _poll(frame: Any, *_: Any) -> None:
+    """Stands in for the watcher thread, at every call. Python removes it when it raises."""
+    for watch in _watches():
+        if watch.is_polled and time.monotonic() > watch.deadline and frame.f_globals is not globals():
+            raise watch.expired
+
+
+def seconds_left() -> float:
+    """Until this thread's nearest time limit, for a library call that cannot be interrupted."""
+    return max(0.0, min((watch.deadline for watch in _watches()), default=math.inf) - time.monotonic())
+
+
+def _landed_in_mpmath(error: BaseException | None) -> bool:
+    """Was mpmath's shared context at work, so that it may have missed restoring its precision?"""
+    while error is not None:
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            if frame.f_globals.get("__name__", "").startswith("mpmath."):
+                own = frame.f_locals
+                if own.get("ctx", getattr(own.get("self"), "ctx", None)) is mpmath.mp:
+                    return True
+        error = error.__context__
+    return False
+
+
 def seconds_allowed(timeout: Any) -> float:
     """A user's `timeout` as seconds; `None` means no limit."""
     try:
@@ -95,28 +136,35 @@ def within(timeout: float | None, work: Callable[[], T], what: str) -> T:
     """The result of `work()`, or `TimeLimitError` after `timeout` seconds."""
     seconds = seconds_allowed(timeout)
     if seconds > threading.TIMEOUT_MAX:
-        return work()
-    watches: list[_Watch] = _local.__dict__.setdefault("watches", [])
-    level, bits_level, mpmath_bits = len(watches), precision.depth(), mpmath.mp.prec
-    watch = _Watch(seconds)
+        with precision.own_turn():
+            return work()
+    watches, watch = _watches(), _Watch(seconds)
+    level, bits_level, profiler = len(watches), precision.depth(), sys.getprofile()
+    mpmath_bits = None
 
     def stop_watching() -> None:
         # Inner watches too: the interruption may have landed in their clean-up.
         for nested in watches[level:]:
             nested.stop()
         del watches[level:]
+        if watch.is_polled:
+            sys.setprofile(profiler)
 
     try:
         try:
             watches.append(watch)
-            _thread.start_new_thread(watch.run, ())  # Thread.start waits on an Event
-            return work()
+            watch.start()
+            with precision.own_turn():
+                mpmath_bits = mpmath.mp.prec
+                return work()
         finally:
             stop_watching()
-    except watch.expired:
+    except watch.expired as interruption:
         stop_watching()
         precision.unwind(bits_level)
-        mpmath.mp.prec = mpmath_bits
+        # Otherwise a change is the user's own, made in another thread.
+        if mpmath_bits is not None and _landed_in_mpmath(interruption):
+            mpmath.mp.prec = mpmath_bits
         raise TimeLimitError(
             f"{what} ran out of time after {seconds:g} s; allow more with a larger timeout"
         ) from None
@@ -128,6 +176,7 @@ def attempt(seconds: float, work: Callable[[], T]) -> T | None:
     SymPy's heuristics signal "cannot do this" with many kinds of exception.
     """
     try:
-        return within(seconds, work, "an optional step")
+        with precision.own_turn():  # so that waiting for another thread does not use up the time
+            return within(seconds, work, "an optional step")
     except Exception:
         return None
