@@ -7,6 +7,7 @@ engines need only the real roots in a short interval, at degrees in the hundreds
 [-sqrt(2), sqrt(2)]
 """
 
+import math
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
 from itertools import pairwise
@@ -18,8 +19,10 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 from ..precision import working_bits
 
 _SHIFT = fmpz_poly([1, 1])
-_ROOT_VARIABLE = sp.Symbol("x")
+#: The assumption keeps it apart from a parameter named x, which `xreplace` would replace inside a root too.
+_ROOT_VARIABLE = sp.Symbol("x", complex=True)
 _SHORT_RADICAL_BITS = 200
+_SMOOTH_BITS = 32
 
 
 def rational(value: fmpq) -> sp.Rational:
@@ -150,7 +153,9 @@ class RealRoot:
         coefficients = tuple(int(c) for c in poly.coeffs())
         index = next(i for i, root in enumerate(roots_of(coefficients)) if root.compare(self) == 0)
         # The public constructor would factor and isolate all over again, in pure Python.
-        return sp.CRootOf._new(sp.PurePoly(coefficients[::-1], _ROOT_VARIABLE), index)
+        scale = _root_scale(coefficients)
+        reduced = [c // scale**k for k, c in enumerate(reversed(coefficients))]
+        return scale * sp.CRootOf._new(sp.PurePoly(reduced, _ROOT_VARIABLE), index)
 
     def _as_radical(self, poly: fmpz_poly) -> sp.Expr | None:
         """Quadratics, and polynomials of degree one or two in a power of x."""
@@ -165,6 +170,18 @@ class RealRoot:
         candidates = sorted(side * sp.root(size, power) for size in sizes)
         same_side = [r for r in real_roots([poly]) if r.compare(RealRoot.of_rational(fmpq(0))) == side]
         return candidates[next(i for i, root in enumerate(same_side) if root.compare(self) == 0)]
+
+
+def _root_scale(coefficients: tuple[int, ...]) -> int:
+    """The factor that SymPy's constructor takes out of a `CRootOf`, as it will whenever it rebuilds one."""
+    lead, *lower = reversed(coefficients)
+    if abs(lead) >= abs(lower[-1]):
+        return 1
+    scale = 1
+    for prime, _ in fmpz(math.gcd(*lower)).factor_smooth(_SMOOTH_BITS):
+        while all(c % (scale * int(prime)) ** k == 0 for k, c in enumerate(lower, 1)):
+            scale *= int(prime)
+    return scale
 
 
 def _quadratic_roots(poly: fmpz_poly) -> list[sp.Expr]:

@@ -15,10 +15,11 @@ from flint import fmpq, fmpq_mpoly
 from ..calculus.separable import Separable
 from ..clock import attempt, stage
 from ..errors import UndecidedError
+from ..exact.convert import to_number
 from ..exact.elimination import degree_in, embed, resultant, univariate
 from ..exact.matrix import Mat
 from ..exact.roots import RealRoot, gap_samples, rational, real_roots
-from ..exact.scalar import Number, generators_of, quotient
+from ..exact.scalar import Number, generators_of, quotient, to_expr
 from .cells import deciding_cells
 from .clauses import ABOVE, AT_LEAST, AT_MOST, BELOW, Clauses, Plane, Test, satisfied, simplified, tightened
 from .critical import parameter_curves
@@ -61,11 +62,23 @@ class FlatRegionError(UndecidedError):
         super().__init__("the admissible region is a segment, a point or empty")
         self._lines, self.roots, self._plane = lines, roots, plane
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """FLINT's polynomials in several variables do not pickle, so they travel as SymPy expressions."""
+        lines = [to_expr(value) for value in self.line_values()]
+        return _flat_region, (lines, self.roots, self._plane.parameters)
+
     def line_values(self) -> list[Number]:
         return [quotient(self._plane.ring, line) for line in self._lines]
 
     def gap_points(self) -> list[sp.Expr]:
         return [rational(sample) for sample in gap_samples(self.roots)]
+
+
+def _flat_region(
+    lines: list[sp.Expr], roots: list[RealRoot], parameters: tuple[sp.Symbol, ...]
+) -> FlatRegionError:
+    plane = Plane(*parameters)
+    return FlatRegionError([plane.ring.adopt(to_number(line).num) for line in lines], roots, plane)
 
 
 def _patch_matrices(function: Separable, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
