@@ -4,15 +4,16 @@ HiGHS solves the programme on ever more points of the square. Nothing rests on i
 bound is a rational matrix that is proved a copula, and the upper bound is weak duality, checked in balls.
 """
 
+import math
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import arb, arb_mat, fmpq
 
-from ..calculus.numeric import evaluator, float_matrix, optional_module
-from ..calculus.span import Coordinates
-from ..clock import stage
+from ..calculus.numeric import evaluator, optional_module
+from ..calculus.span import Coordinates, transformed
+from ..clock import seconds_left, stage
 from ..errors import UndecidedError
 from ..exact.matrix import Mat
 from ..exact.roots import exact_value, rational
@@ -29,6 +30,9 @@ from .model import Model
 _MOST_ROUNDS = 400
 _GRID_POINTS = 240
 _MOST_CUTS = 150
+_MARGIN = 1e-12
+#: Distances from a break at which a root such as √t still moves.
+_CLOSER = (1e-5, 1e-6, 1e-7, 1e-8, 1e-10, 1e-14, 1e-16, 1e-24, 1e-40, 1e-80, 1e-160, 1e-300)
 
 
 class Best(NamedTuple):
@@ -65,35 +69,76 @@ def _on_steps(frame: Frame, weights: Mat) -> Mat:
     return _with_margins([optimum.point[k * len(inner) : (k + 1) * len(inner)] for k in range(len(inner))])
 
 
+def _inner_balls(matrix: Mat, estimate: bool = False) -> arb_mat:
+    return arb_mat([[number_ball(entry, estimate) for entry in row[1:]] for row in matrix.rows[1:]])
+
+
+def _orthonormalising(gram: Mat) -> tuple[Mat, int]:
+    """(a rational C with CΓCᵀ = I to a float's accuracy, the bits that takes), beyond the first function.
+
+    Floats cannot find it: the Gram matrix of t, …, t¹⁵ has a condition number of 10²¹.
+    """
+    for bits in (128 << k for k in range(8)):
+        with working_bits(bits):
+            balls, rows = _inner_balls(gram, estimate=True), list[arb_mat]()
+            for unit in (balls**0).tolist():
+                row = arb_mat([unit])
+                overlaps = row * balls
+                for earlier in rows:
+                    row -= earlier * (overlaps * earlier.transpose())[0, 0]
+                rows.append((row * (row * balls * row.transpose())[0, 0].rsqrt()).mid())
+            change = arb_mat([row.entries() for row in rows])
+            if all(abs(x) < 2**-70 for x in (change * balls * change.transpose() - balls**0).entries()):
+                return Mat([list(map(exact_value, row)) for row in change.tolist()]), bits
+    raise UndecidedError("the functions of the basis are too nearly dependent")
+
+
 class _Programme:
-    """The unknowns are the entries of A beyond its first row and column, in a float orthonormal basis."""
+    """The unknowns are the entries of A beyond its first row and column, in a nearly orthonormal basis."""
 
     def __init__(self, frame: Frame, weights: Mat) -> None:
         self._np = np = optional_module("numpy", "lp")
-        self._frame, self._weights, inner = frame, weights, range(1, frame.size)
-        gram, goal = (float_matrix(m.select(inner, inner)) for m in (frame.gram, weights))
-        self._change = np.linalg.inv(np.linalg.cholesky(gram))
-        self._goal = (self._change @ goal @ self._change.T).ravel()
-        self._functions = evaluator(frame.functions[1:])
+        self._frame, self._weights = frame, weights
+        self._change, self._bits = _orthonormalising(frame.gram)
+        with working_bits(self._bits):
+            self._goal = np.array([float(x) for x in self._changed(_inner_balls(weights, True)).entries()])
+        self._values = evaluator(transformed(self._change, frame.functions[1:]))
         breaks = [to_float(x) for x in Coordinates(frame.functions).breaks]
         nodes = (1 - np.cos(np.linspace(0, np.pi, max(8, _GRID_POINTS // (len(breaks) - 1))))) / 2
-        self._grid = np.concatenate([a + (b - a) * nodes.clip(1e-12, 1 - 1e-12) for a, b in pairwise(breaks)])
-        start = self._grid[:: max(1, len(self._grid) // (3 * frame.size))]
+        grid = np.concatenate([a + (b - a) * nodes.clip(_MARGIN, 1 - _MARGIN) for a, b in pairwise(breaks)])
+        start = grid[:: max(1, len(grid) // (3 * frame.size))]
         self._points = np.array(list(product(start, start)))
+        steep = [self._towards(*ends) for a, b in pairwise(breaks) for ends in ((a, b), (b, a))]
+        self._grid = np.unique(np.concatenate([grid, *steep]))
 
-    def _values(self, points: Any) -> Any:
-        return self._functions(points) @ self._change.T
+    def _changed(self, form: arb_mat) -> arb_mat:
+        change = arb_mat(self._change.rows)
+        return change * form * change.transpose()
+
+    def _towards(self, end: float, other: float) -> Any:
+        """More points of the grid beside an end where the functions are bounded, but their slopes are not."""
+        np = self._np
+        points = end + (other - end) * np.array([_MARGIN, *_CLOSER])
+        points = np.where(points == end, np.nextafter(end, other), points)
+        with np.errstate(all="ignore"):
+            values = self._values(points)
+        return points if 1e-8 < np.abs(values[0] - values[-1]).max() < 10 else points[:0]
 
     def _optimise(self) -> tuple[Any, Any]:
         """(A, the multiplier of each point)."""
         across, up = (self._values(self._points[:, k]) for k in (0, 1))
         rows = -(across[:, :, None] * up[:, None, :]).reshape(len(across), -1)
-        options = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+        options: dict[str, Any] = {"presolve": False}  # the rows are dense, so it finds nothing
+        options |= {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
         solver = optional_module("scipy.optimize", "lp")
+        if not self._np.isfinite(rows).all():
+            raise UndecidedError("the linear programme failed: a function of the basis overflows")
+        if math.isfinite(seconds := seconds_left()):  # just past our own limit, which then reports itself
+            options["time_limit"] = seconds + 0.05
         result = solver.linprog(-self._goal, rows, self._np.ones(len(rows)), bounds=(-2, 2), options=options)
         if not result.success:
             raise UndecidedError(f"the linear programme failed: {result.message}")
-        return result.x.reshape(len(self._change), -1), -result.ineqlin.marginals
+        return result.x.reshape(self._frame.size - 1, -1), -result.ineqlin.marginals
 
     def _dips(self, matrix: Any) -> tuple[Any, Any]:
         """(local minima of the density, their values), found on the grid and then zoomed in on."""
@@ -102,10 +147,12 @@ class _Programme:
         centre = table[1:-1, 1:-1]
         lowest = (centre <= np.minimum(table[1:-1, :-2], table[1:-1, 2:])) & (centre < 0.05)
         lowest &= centre <= np.minimum(table[:-2, 1:-1], table[2:, 1:-1])
-        points = grid[np.argwhere(lowest)[np.argsort(centre[lowest])[: 4 * _MOST_CUTS]]]
-        reach, steps, found = 2 * np.diff(grid).max(), np.linspace(-1, 1, 9), np.ones(len(points))
+        places = np.argwhere(lowest)[np.argsort(centre[lowest])[: 4 * _MOST_CUTS]]
+        gaps = np.diff(grid, prepend=grid[0], append=grid[-1])
+        points, reach = grid[places], 2 * np.maximum(gaps[:-1], gaps[1:])[places]
+        steps, found = np.linspace(-1, 1, 9), np.ones(len(points))
         for _ in range(24 if len(points) else 0):
-            xs, ys = ((points[:, [k]] + reach * steps).clip(grid[0], grid[-1]) for k in (0, 1))
+            xs, ys = ((points[:, [k]] + reach[:, [k]] * steps).clip(grid[0], grid[-1]) for k in (0, 1))
             near = 1 + self._values(xs) @ matrix @ self._values(ys).transpose(0, 2, 1)
             i, j = np.divmod(near.reshape(len(points), -1).argmin(1), len(steps))
             rows = np.arange(len(points))
@@ -138,16 +185,17 @@ class _Programme:
         raise UndecidedError("the linear programme does not reach this tolerance; ask for a larger one")
 
     def _exact(self, matrix: Any, tolerance: fmpq) -> Mat:
-        digits = 10 ** (len(str((1 / tolerance).ceil())) + 4)
-        rows = (self._change.T @ matrix @ self._change).tolist()
-        return _with_margins([[fmpq(round(entry * digits), digits) for entry in row] for row in rows])
+        largest = max(to_float(self._frame.gram[k, k]) for k in range(self._frame.size))
+        digits = 10 ** (len(str((1 / tolerance).ceil())) + 3 + len(str(int(largest))))
+        inner = Mat([[fmpq(*entry.as_integer_ratio()) for entry in row] for row in matrix.tolist()])
+        rows = (self._change.T @ inner @ self._change).rows
+        return _with_margins([[fmpq((entry * digits).round(), digits) for entry in row] for row in rows])
 
     def _dual_bound(self, multipliers: Any, tolerance: fmpq) -> fmpq:
-        """Σ W·B ≤ Σ W·B + Σ yₖc(pₖ), whose leftover terms are bounded by |Bᵢⱼ|² ≤ Γ⁻¹ᵢᵢΓ⁻¹ⱼⱼ."""
-        frame, inner = self._frame, range(1, self._frame.size)
-        with working_bits(256):
-            bound = number_ball(self._weights[0, 0])
-            left = arb_mat([[number_ball(self._weights[i, j]) for j in inner] for i in inner])
+        """Σ W·B ≤ Σ W·B + Σ yₖc(pₖ), with the rest bounded by |Bᵢⱼ|² ≤ Γ⁻¹ᵢᵢΓ⁻¹ⱼⱼ in the changed basis."""
+        frame = self._frame
+        with working_bits(self._bits + 128):
+            bound, left = number_ball(self._weights[0, 0]), _inner_balls(self._weights)
             for multiplier, point in zip(multipliers, self._points):
                 if multiplier > 0:
                     x, y = (
@@ -156,7 +204,13 @@ class _Programme:
                     )
                     bound += arb(float(multiplier))
                     left += arb_mat([[a * b for b in y] for a in x]) * arb(float(multiplier))
-            sizes = [number_ball(frame.gram_inverse[k, k]).sqrt() for k in inner]
-            bound += sum(abs(entry) * a * b for entry, (a, b) in zip(left.entries(), product(sizes, sizes)))
+            inverse = self._changed(_inner_balls(frame.gram)).inv(nonstop=True)
+            sizes, leftover = (
+                [inverse[k, k].sqrt() for k in range(frame.size - 1)],
+                self._changed(left).entries(),
+            )
+            bound += sum(abs(entry) * a * b for entry, (a, b) in zip(leftover, product(sizes, sizes)))
+            if not bound.is_finite():
+                raise UndecidedError("the Gram matrix is not known well enough to bound the optimum")
             unit = fmpq(1, 10 ** (len(str((1 / tolerance).ceil())) + 2))
             return (exact_value(bound.upper()) / unit).ceil() * unit
