@@ -1,7 +1,7 @@
 """Digits of unevaluated integrals, by tanh-sinh quadrature on mpmath's nodes.
 
 The error is estimated from successive refinements, so these values give digits and never decide a
-sign; `enclosure` does that. A rectangle is cut into eight triangles, each mapped from a square that
+sign. A rectangle is cut into eight triangles, each mapped from a square that
 blows up one corner, which makes corner singularities such as Clayton's and Gumbel's harmless.
 """
 
@@ -13,23 +13,17 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, arb_mat, ctx, fmpz
+from flint import arb, arb_mat, ctx
 from mpmath.calculus.quadrature import TanhSinh
 
 from ..errors import UndecidedError
-from ..precision import working_bits
+from ..precision import let_others_work, working_bits
 from .balls import ball, compile_balls
-from .estimates import note_estimate
+from .estimated_functions import ball_of_mpf
 
 _FINEST_LEVEL = {1: 14, 2: 8}
-_results: dict[sp.Integral, tuple[int, arb]] = {}
 Node = tuple[arb, arb]
 Integrand = Callable[..., arb_mat]
-
-
-def _as_ball(value: mpmath.mpf) -> arb:
-    negative, mantissa, exponent, _ = value._mpf_
-    return arb((fmpz(-int(mantissa) if negative else int(mantissa)), fmpz(exponent)))
 
 
 @lru_cache(maxsize=64)
@@ -38,7 +32,7 @@ def _nodes(level: int, reach: int) -> list[Node]:
     context = mpmath.mp.clone()
     context.prec = 2 * reach
     pairs = TanhSinh(context).calc_nodes(level, reach)
-    return [(_as_ball((x + 1) / 2), _as_ball(weight / 2)) for x, weight in pairs]
+    return [(ball_of_mpf((x + 1) / 2), ball_of_mpf(weight / 2)) for x, weight in pairs]
 
 
 def _new_rows(level: int, reach: int, dimension: int) -> Iterator[tuple[tuple[arb, ...], arb, list[Node]]]:
@@ -119,6 +113,7 @@ def _refine(integrand: Integrand, count: int, dimension: int, bits: int, reach: 
     tail = _tail(integrand, dimension, reach)
     for level in range(1, _FINEST_LEVEL[dimension] + 1):
         for outer, weight, nodes in _new_rows(level, reach, dimension):
+            let_others_work()
             sums += integrand(*outer, [x for x, _ in nodes], [w for _, w in nodes]) * weight
         history.append([value / 2 ** (level * dimension) for value in sums.entries()])
         size = max([abs(value).upper() for value in history[-1]] + [arb(2) ** -bits])
@@ -137,7 +132,8 @@ def _refine(integrand: Integrand, count: int, dimension: int, bits: int, reach: 
     raise UndecidedError("quadrature does not converge on this integral; is the integrand smooth inside?")
 
 
-def _integrate(exprs: list[sp.Expr], limits: Sequence[sp.Tuple], known: dict) -> list[arb]:
+def estimated_integrals(exprs: list[sp.Expr], limits: Sequence[Any], known: dict) -> list[arb]:
+    """Of integrands that are smooth inside their common limits, at the working precision."""
     if len(limits) > 2 or any(len(limit) != 3 for limit in limits):
         raise UndecidedError("only definite integrals in one or two variables can be evaluated")
     bits = ctx.prec
@@ -162,25 +158,6 @@ def integrate_function(function: Callable[[arb], arb], start: arb, end: arb, bit
     return values[0]
 
 
-def prepare_integrals(integrals: Iterable[sp.Integral]) -> None:
-    """Evaluate constant integrals at the working precision, together when they share their limits."""
-    groups: dict[tuple, list[sp.Integral]] = {}
-    for integral in integrals:
-        if hasattr(integral, "estimated_ball"):
-            continue
-        if not integral.free_symbols and _results.get(integral, (0,))[0] < ctx.prec:
-            groups.setdefault(tuple(integral.limits), []).append(integral)
-    for limits, group in groups.items():
-        for integral, value in zip(group, _integrate([member.function for member in group], limits, {})):
-            _results[integral] = (ctx.prec, value)
-
-
-def estimate_integral(integral: sp.Integral, known: dict[sp.Expr, arb]) -> arb:
-    note_estimate()
-    if integral.free_symbols:
-        point = {s: ball(s, True, known) for s in integral.free_symbols}
-        # The enclosing quadrature works with about twice the bits that it needs of this one.
-        with working_bits(ctx.prec // 2 + 10):
-            return _integrate([integral.function], integral.limits, point)[0]
-    prepare_integrals([integral])
-    return _results[integral][1]
+def estimate_integral(integrand: sp.Expr, regions: Iterable[Sequence[Any]], known: dict) -> arb:
+    """Over several regions, each given by its limits."""
+    return sum((estimated_integrals([integrand], limits, known)[0] for limits in regions), arb(0))

@@ -15,6 +15,7 @@ from .balls import CertifiedReal, ball
 from .convert import to_number
 from .generators import Generator, Ring, ring_of
 from .premises import Premise, merged_integrals
+from .reality import is_shown_not_real
 from .root_sums import eliminate_root_sums
 from .roots import exact_value, simplest_between
 from .scalar import Number, Scalar, collect, generators_of, numerator, symbols_of, to_expr
@@ -253,7 +254,10 @@ def rational_bounds(value: Number, bits: int = 64) -> tuple[fmpq, fmpq]:
             enclosure = number_ball(value)
             if enclosure.is_finite():
                 return exact_value(enclosure.lower()), exact_value(enclosure.upper())
-    raise InputError(f"{_abridged(value)} is not a finite real number")
+    with working_bits(bits + extra):
+        if is_shown_not_real(to_expr(value), {}):
+            raise InputError(f"{_abridged(value)} is not a finite real number")
+    raise UndecidedError(f"cannot tell whether {_abridged(value)} is a finite real number")
 
 
 def rational_inside(low: Number, high: Number) -> fmpq:
@@ -267,7 +271,10 @@ def rational_inside(low: Number, high: Number) -> fmpq:
 
 def to_float(value: Number) -> float:
     if not isinstance(value, Scalar):
-        return float(arb(value)) if value.height_bits() > 900 else float(value)
+        if value.height_bits() <= 900:
+            return int(value.p) / int(value.q)
+        with working_bits(64):
+            return float(arb(value))
     for bits in (64, 256, 1024):
         with working_bits(bits):
             enclosure = number_ball(value, estimate=True)

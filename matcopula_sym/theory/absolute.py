@@ -1,10 +1,10 @@
 """Digits of ∬|f| for a sum of products, which plain quadrature cannot reach because of the creases.
 
-The inner integral is a primitive summed between sign changes. The outer one is cut wherever the
-pattern of those changes, so that quadrature sees smooth pieces, and fails rather than lose digits.
+Where f is one product on a cell, that is two integrals in one variable, with proved digits. Elsewhere
+the inner integral is summed between the sign changes. The outer one is cut wherever their pattern
+changes, so that quadrature sees smooth pieces; its error is an estimate.
 """
 
-from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -14,78 +14,23 @@ from flint import arb, ctx, fmpq
 
 from ..calculus.atoms import X, terms_expr
 from ..calculus.charts import charts_for
-from ..calculus.integration import primitive
 from ..calculus.separable import Cell
 from ..calculus.splitting import split
-from ..errors import InputError
-from ..exact.balls import ball, compile_balls
+from ..errors import InputError, UndecidedError
+from ..exact.balls import ball
 from ..exact.elimination import univariate
 from ..exact.estimates import note_estimate
+from ..exact.peaks import peaks_of
 from ..exact.quadrature import integrate_function
 from ..exact.roots import real_roots
-from ..exact.scalar import ONE, to_expr
-from ..exact.signs import number_ball
+from ..exact.scalar import to_expr
+from ..exact.signs import number_ball, sample_points
 from ..positivity.cylinders import distinct_factors, projection
 from ..positivity.patches import ACROSS, UP, polynomial_of, rescaled
 from ..precision import working_bits
+from .creases import Creases
 
-_GRID = 48
-_SCAN = 128
-
-
-def _dot(first: list[arb], second: list[arb]) -> arb:
-    return sum(map(arb.__mul__, first, second), arb(0)).mid()
-
-
-def _crossing(function: Callable[[arb], arb], a: arb, b: arb, width: arb) -> arb:
-    """A sign change, by the Illinois method."""
-    fa, fb = function(a), function(b)
-    for step in range(20 * ctx.prec):
-        if not abs(b - a) > width or fb.is_zero() or fa == fb:
-            break
-        c = ((a + b) / 2 if step % 8 == 7 else b - fb * (b - a) / (fb - fa)).mid()
-        fc = function(c)
-        a, fa = (b, fb) if fc * fb < 0 else (a, fa / 2)
-        b, fb = c, fc
-    return b
-
-
-class _Slices:
-    """∫|f(x, ·)| on one cell, as a function of x."""
-
-    def __init__(self, cell: Cell, bits: int) -> None:
-        up = cell.up
-        self._weights = compile_balls(
-            [terms_expr(dict(zip(cell.across.atoms, c))) for c in cell.matrix.T.rows], [X], True
-        )
-        self._values = compile_balls([key.expr for key in up.atoms], [X], True)
-        self._slopes = compile_balls([key.expr.diff(X) for key in up.atoms], [X], True)
-        primitives = [terms_expr(primitive({key: ONE}, up.low, up.high)) for key in up.atoms]
-        self._primitives = compile_balls(primitives, [X], True)
-        low, high = number_ball(up.low), number_ball(up.high)
-        self._width = (high - low) * arb(2) ** (-bits // 2 - 8)
-        sliver, count = (high - low) * arb(2) ** (-bits - 8), max(_GRID, 6 * len(up.atoms))
-        inner = [low + (high - low) * (1 - (arb(k) / count).cos_pi()) / 2 for k in range(1, count)]
-        self._ends = [(low + sliver).mid(), (high - sliver).mid()]
-        self._grid = [y.mid() for y in (low + self._width, *inner, high - self._width)]
-        self._grid_slopes = [self._slopes(y) for y in self._grid]
-
-    def zeros(self, x: arb) -> list[arb]:
-        """There is at most one between neighbouring turning points."""
-        weights = self._weights(x)
-
-        def changes(table: Callable[..., list[arb]], points: list[arb], rows: list[list[arb]]) -> list[arb]:
-            signs = [_dot(weights, row) > 0 for row in rows]
-            brackets = [ends for ends, (a, b) in zip(pairwise(points), pairwise(signs)) if a != b]
-            return [_crossing(lambda y: _dot(weights, table(y)), *ends, self._width) for ends in brackets]
-
-        marks = [self._grid[0], *changes(self._slopes, self._grid, self._grid_slopes), self._grid[-1]]
-        return changes(self._values, marks, [self._values(y) for y in marks])
-
-    def __call__(self, x: arb) -> arb:
-        weights = self._weights(x)
-        levels = [_dot(weights, self._primitives(y)) for y in (self._ends[0], *self.zeros(x), self._ends[1])]
-        return sum((abs(b - a) for a, b in pairwise(levels)), arb(0))
+_LEAST_BITS = 20
 
 
 def _exact_cuts(cell: Cell) -> list[arb] | None:
@@ -112,30 +57,55 @@ def _exact_cuts(cell: Cell) -> list[arb] | None:
     return cuts
 
 
-def _scanned_cuts(slices: _Slices, low: arb, high: arb, bits: int) -> Iterator[arb]:
-    points = [(low + (high - low) * (k + arb.pi() / 7) / _SCAN).mid() for k in range(_SCAN)]
-    for (a, b), (before, after) in zip(pairwise(points), pairwise(len(slices.zeros(x)) for x in points)):
-        if before != after:
-            for _ in range(bits):
-                middle = ((a + b) / 2).mid()
-                a, b = (middle, b) if len(slices.zeros(middle)) == before else (a, middle)
-            yield a
+def _products(cell: Cell) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The fewest aⱼ and bⱼ with f = Σ aⱼ(u)·bⱼ(v)."""
+    reduced, pivots = cell.matrix.rref()
+    columns = [cell.matrix.T.rows[k] for k in pivots]
+    across, up = (
+        [terms_expr({key: c for key, c in zip(side.atoms, row) if c}) for row in rows]
+        for side, rows in ((cell.across, columns), (cell.up, reduced.rows[: len(pivots)]))
+    )
+    return across, up
 
 
-def _over_cell(cell: Cell, bits: int) -> arb:
-    slices, low, high = _Slices(cell, bits), number_ball(cell.across.low), number_ball(cell.across.high)
-    cuts = _exact_cuts(cell)
-    if cuts is None:
-        cuts = list(_scanned_cuts(slices, low, high, bits))
-    marks = sorted(x.mid() for x in (low, high, *cuts))
-    parts = (integrate_function(slices, a, b, bits) for a, b in pairwise(marks) if b - a > arb(2) ** -bits)
-    return sum(parts, arb(0))
+def _estimate(cell: Cell, across: list[sp.Expr], up: list[sp.Expr], bits: int) -> arb:
+    corners = [(number_ball(side.low).mid(), number_ball(side.high).mid()) for side in (cell.across, cell.up)]
+    creases, (low, high) = Creases(across, up, corners, bits), corners[0]
+    if (cuts := _exact_cuts(cell)) is None:
+        cuts = creases.events()
+    cuts += map(ball, peaks_of(sp.Tuple(*across), X, to_expr(cell.across.low), to_expr(cell.across.high)))
+    # Quadrature's tolerance is relative, and on this pedestal it is relative to the whole of f.
+    pedestal = creases.size * (corners[1][1] - corners[1][0])
+    total = arb(0, (pedestal * arb(2) ** -bits).abs_upper())
+    for a, b in pairwise(sorted(x.mid() for x in (low, high, *cuts))):
+        if b - a > arb(2) ** -bits:
+            needed = max(_LEAST_BITS, bits + int(float(((b - a) / (high - low)).log())))
+            total += integrate_function(lambda x: creases.slice(x) + pedestal, a, b, needed) - pedestal * (
+                b - a
+            )
+    return total
 
 
 @lru_cache(maxsize=32)
-def _estimate(integrand: sp.Expr, bits: int) -> Any:
-    with working_bits(4 * bits):
-        return sum((_over_cell(cell, bits) for cell in split(integrand).cells()), arb(0))
+def _over_square(integrand: sp.Expr, bits: int, estimate: bool) -> tuple[list[sp.Expr], arb | None]:
+    """(products of integrals in one variable, an estimate of the rest if there is any)."""
+    products, rest = [], None
+    for cell in split(integrand).cells():
+        across, up = _products(cell)
+        if len(across) == 1:
+            first, second = (
+                sp.Integral(sp.Abs(f, evaluate=False), (X, to_expr(side.low), to_expr(side.high)))
+                for f, side in ((across[0], cell.across), (up[0], cell.up))
+            )
+            products.append(first * second)
+        elif across and not estimate:
+            raise UndecidedError(
+                "there is no certified numerical method for this integral of an absolute value"
+            )
+        elif across:
+            with working_bits(4 * bits):
+                rest = _estimate(cell, across, up, bits) + (0 if rest is None else rest)
+    return products, rest
 
 
 class AbsoluteIntegral(sp.Integral):
@@ -147,13 +117,36 @@ class AbsoluteIntegral(sp.Integral):
         integral.is_commutative = True
         return integral
 
-    def estimated_ball(self) -> arb:
+    def _unchanged(self, *args: Any, **hints: Any) -> sp.Expr:
+        # SymPy would turn the bars into cases, and move their tests outside the integral.
+        return self
+
+    doit = _eval_simplify = _eval_expand_basic = _unchanged
+
+    def _side(self) -> int:
+        """SymPy may have taken a negative factor out, but the integrand still has one sign."""
+        if all(isinstance(f, sp.Abs) or f.is_nonnegative for f in sp.Mul.make_args(self.function)):
+            return 1
+        for point in sample_points(self.variables, 16):
+            value = ball(self.function.xreplace({x: at % 1 for x, at in point.items()}))
+            if value > 0 or value < 0:
+                return 1 if value > 0 else -1
+        raise UndecidedError("cannot find the sign of the integrand")
+
+    def ball(self, estimate: bool = False) -> arb:
         if self.free_symbols:
             raise InputError(
                 f"the parameter {min(map(str, self.free_symbols))} has no value; set it with subs first"
             )
-        note_estimate()
-        scale, inner = self.function.as_independent(*self.variables, as_Add=False)
         # Substitution lets SymPy split |ab| into |a||b|, or drop the bars from a square.
-        factors = [f.args[0] if isinstance(f, sp.Abs) else f for f in sp.Mul.make_args(inner)]
-        return abs(ball(scale, True)) * _estimate(sp.Mul(*factors), ctx.prec)
+        whole = sp.factor_terms(self.function) if self.function.is_Add else self.function
+        factors = [f.args[0] if isinstance(f, sp.Abs) else f for f in sp.Mul.make_args(whole)]
+        products, rest = _over_square(sp.Mul(*factors), ctx.prec, estimate)
+        total = sum((ball(product, estimate) for product in products), arb(0))
+        if rest is not None:
+            note_estimate()
+            total += rest
+        return total if total.is_zero() else self._side() * total
+
+    def estimated_ball(self) -> arb:
+        return self.ball(estimate=True)

@@ -12,7 +12,8 @@ from ..calculus.span import transformed
 from ..clock import attempt
 from ..errors import MatcopulaError
 from ..exact.matrix import Mat
-from ..exact.scalar import ONE, factored_expr, tidy, total
+from ..exact.scalar import ONE, factored_expr, tidy, to_expr, total
+from ..exact.signs import is_proved_zero
 from ..notation.symbols import u, v
 from ..positivity.decide import nonnegative
 from .absolute import AbsoluteIntegral
@@ -60,7 +61,9 @@ def _has_one_sign(function: Separable) -> bool:
 def schweizer_wolff(model: Model) -> sp.Expr:
     frame = model.frame
     difference = model.grounded_matrix() - frame.independence
-    scale = next((entry for entry in difference.entries() if entry), None)
+    scale = next(
+        (entry for entry in difference.entries() if entry and not is_proved_zero(to_expr(entry))), None
+    )
     if scale is None:
         return sp.S.Zero
     excess = Separable(frame.primitives, difference.scaled(1 / scale), frame.primitives)
