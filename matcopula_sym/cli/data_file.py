@@ -9,6 +9,7 @@ from .data_numbers import is_missing, is_number, read_columns
 from .data_rows import Row, read_rows
 
 _UNIT = re.compile(r"|[(\[].*[)\]]|.*[/°%].*|[-$€£]|[kcmµμn]?(m[23²³]?|g|s|l|L|Pa|Hz|W)|h|min|K|USD|EUR")
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 _INDEX_NAME = re.compile(r"|Unnamed: \d+|\.\.\.1")
 
 
@@ -61,9 +62,9 @@ def _named_pair(names: list[str]) -> list[int] | None:
 def _header(titles: list[Row], wanted: list[str] | None) -> list[str]:
     """The row of names, which a row of units may follow."""
     rows = [row.fields for row in reversed(titles)]
-    names = {name for name in wanted or () if not name.isdecimal()}
+    names = {name.casefold() for name in wanted or () if not name.isdecimal()}
     for fields in rows:
-        if names <= set(fields) if names else _named_pair(fields):
+        if names <= set(map(str.casefold, fields)) if names else _named_pair(fields):
             return fields
     if len(rows) > 1 and len(rows[0]) == len(rows[1]) and all(map(_UNIT.fullmatch, rows[0][1:])):
         return rows[1]
@@ -102,13 +103,33 @@ def _chosen_columns(rows: list[Row], header: list[str], wanted: list[str] | None
                 "If commas are also decimal marks, the file is ambiguous: save it with semicolons"
             )
         return used
-    for name in wanted:
-        if header.count(name) > 1:
-            raise InputError(f"several columns are named {name!r}; give a position from 1")
-        if name not in header and not (name.isdecimal() and int(name) - 1 in used):
-            known = f" ({', '.join(map(repr, filter(None, header[:20])))})" if any(header) else ""
-            raise InputError(f"there is no column {name!r}; give a header name{known} or a position from 1")
-    return [header.index(name) if name in header else int(name) - 1 for name in wanted]
+    return [_column_named(name, header, used) for name in wanted]
+
+
+def _places(name: str, header: list[str]) -> list[int]:
+    """Case counts only where it tells columns apart."""
+    exact = [k for k, own in enumerate(header) if own == name]
+    return exact or [k for k, own in enumerate(header) if own.casefold() == name.casefold()]
+
+
+def _column_named(name: str, header: list[str], used: list[int]) -> int:
+    if len(places := _places(name, header)) > 1:
+        raise InputError(f"several columns are named {name!r}; give a position from 1")
+    if places:
+        return places[0]
+    if name.isdecimal() and int(name) - 1 in used:
+        return int(name) - 1
+    known = f" ({', '.join(map(repr, filter(None, header[:20])))})" if any(header) else ""
+    raise InputError(f"there is no column {name!r}; give a header name{known} or a position from 1")
+
+
+def _refuse_totals(rows: list[Row], chosen: list[int]) -> None:
+    label = next((field for k, field in enumerate(rows[-1].fields) if field and k not in chosen), "")
+    if _SUMMARY.fullmatch(label) and not any(label in row.fields for row in rows[:-1]):
+        raise InputError(
+            f"line {rows[-1].line} is labelled {label!r}, so it seems to be no observation; "
+            "remove it, or change the label"
+        )
 
 
 def _is_index(rows: list[Row], column: int, name: str) -> bool:
@@ -119,7 +140,7 @@ def _is_index(rows: list[Row], column: int, name: str) -> bool:
 def _aligned_header(rows: list[Row], header: list[str], wanted: list[str] | None) -> list[str]:
     """The name over each field of a row."""
     shifted = _has_row_names(rows, header)
-    if shifted is None and (set(wanted) & set(header) if wanted else _named_pair(header)):
+    if shifted is None and (any(_places(name, header) for name in wanted) if wanted else _named_pair(header)):
         raise InputError(
             f"the header is ambiguous: it has one name fewer than line {rows[0].line} has fields, so the "
             "first may be row names; give --columns two positions from 1"
@@ -175,6 +196,7 @@ def read_data(
     chosen = _chosen_columns(rows, names, columns)
     rows, dropped = _complete_rows(rows, chosen, drop_missing)
     across, up = read_columns([[(row.line, row.fields[k]) for row in rows] for k in chosen], decimal)
+    _refuse_totals(rows, chosen)
     return Data(
         list(zip(across, up)),
         [row.line for row in rows],

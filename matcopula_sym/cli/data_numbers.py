@@ -10,7 +10,23 @@ from ..errors import InputError
 Cell = tuple[int, str]
 
 _LONGEST_NUMBER = 1000
-_MISSING = {"na", "<na>", "nan", "n/a", "#n/a", "null", "none", "inf", "-inf", "-", "?", "."}
+_MISSING = {
+    "na",
+    "<na>",
+    "nan",
+    "n/a",
+    "#n/a",
+    "#div/0!",
+    "#value!",
+    "#num!",
+    "null",
+    "none",
+    "inf",
+    "-inf",
+    "-",
+    "?",
+    ".",
+}
 _SPACERS = " \u00a0\u2009\u202f'’"
 _OTHER_MARK = {".": ",", ",": "."}
 

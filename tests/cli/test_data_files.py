@@ -36,6 +36,7 @@ def pairs(text, columns=None, decimal=None, drop=False):
         (",0,1\n0,0.1,0.2\n1,0.3,0.4", None),
         (",Unnamed: 0,a,b\n0,4,0.1,0.2\n1,9,0.3,0.4", None),
         ("id,a,b\n,m/s,kg\n1,0.1,0.2\n2,0.3,0.4", ["a", "b"]),
+        ("ID,A,B\n1,0.1,0.2\n2,0.3,0.4", ["a", "b"]),
         ("v,u\n[-],[-]\n0.2,0.1\n0.4,0.3", None),
         ("u,v\n-,-\n0.1,0.2\n0.3,0.4", None),
         ("u,v\n0.1,0.2,\n0.3,0.4,", None),
@@ -70,6 +71,7 @@ def test_a_lone_separator_needs_evidence_or_an_option():
         ("0.1,0.2\nInf,0.3", True, "finite"),
         ("u v w\n0.1 0.2 0.3\n0.4 0.5", True, "short"),
         ("u,v\nNA,0.1", True, "every row"),
+        ("id,u,v\na,0.1,0.2\nb,0.3,0.4\nTotal,0.4,0.6", False, "line 4.*no observation"),
     ],
 )
 def test_doubts_are_errors(text, drop, words):
