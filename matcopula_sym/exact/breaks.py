@@ -1,6 +1,8 @@
 """An integrand cut at its breaks into stretches, on each of which one formula with no switch holds."""
 
 from collections.abc import Callable, Iterator
+from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
@@ -18,6 +20,7 @@ SWITCHES = (sp.Piecewise, sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside, sp.floo
 _MOST_BOXES = 20_000
 _MOST_STRETCHES = 4096
 _GUARD_BITS = 60
+_RANGE_PARTS = 16
 _PLAIN_FORMS: dict[type, Callable[..., sp.Expr]] = {
     sp.frac: lambda x: x - sp.floor(x),
     sp.Mod: lambda x, modulus: x - modulus * sp.floor(x / modulus),
@@ -110,7 +113,7 @@ def _isolated_zeros(expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, bi
 
 def _factors(expr: sp.Expr) -> Iterator[sp.Expr]:
     """Expressions whose zeros hold those of `expr` and its poles, with multiple zeros made simple."""
-    for factor in sp.Mul.make_args(expr):
+    for factor in sp.Mul.make_args(sp.factor_terms(expr) if expr.is_Add else expr):
         if factor.is_Pow and factor.exp.is_Rational:
             yield from _factors(factor.base)
         else:
@@ -161,7 +164,9 @@ def _levels(switch: sp.Expr, x: sp.Symbol, stretch: Stretch) -> list[sp.Expr]:
     """Expressions that vanish wherever the branch changes."""
     if not isinstance(switch, sp.floor | sp.ceiling):
         return _deciders(switch)
-    values = RangeCompiler([x])(switch.args[0])([Range.around(ball(stretch.low), ball(stretch.high))])
+    enclose, low, high = RangeCompiler([x])(switch.args[0]), ball(stretch.low), ball(stretch.high)
+    marks = [low, *(low + (high - low) * k / _RANGE_PARTS for k in range(1, _RANGE_PARTS)), high]
+    values = reduce(Range.hull, (enclose([Range.around(*ends)]) for ends in pairwise(marks)))
     if not values.high - values.low < _MOST_STRETCHES:
         raise UndecidedError(f"{switch} has too many steps")
     first, last = (int(exact_value(end).floor()) for end in values)

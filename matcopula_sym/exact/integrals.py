@@ -29,6 +29,8 @@ from .tails import DivergenceError
 _MOST_REMEMBERED = 4096
 _estimates: dict[sp.Integral, tuple[int, arb]] = {}
 _VARIABLE = sp.Dummy("t", real=True)
+#: each with (variable, low, high) for every variable
+_Regions = tuple[tuple[tuple[sp.Expr, ...], ...], ...]
 
 
 class _Line(NamedTuple):
@@ -128,7 +130,12 @@ def _cuts(formula: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> list[s
     return [*points[: max(1, len(points) - 1)], (low, high)[::direction][1]][::direction]
 
 
-def _regions(integral: sp.Integral) -> tuple[tuple[tuple[sp.Expr, ...], ...], ...]:
+def _regions(integral: sp.Integral) -> _Regions:
+    return _regions_at(integral, ctx.prec)
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def _regions_at(integral: sp.Integral, bits: int) -> _Regions:
     sides = [
         [(x, *ends) for ends in pairwise(_cuts(integral.function, x, a, b))] for x, a, b in integral.limits
     ]
@@ -191,7 +198,7 @@ def _inner_estimate(integral: sp.Integral, known: dict[sp.Expr, arb]) -> arb:
     # The enclosing quadrature works with about twice the bits that it needs of this one.
     with working_bits(ctx.prec // 2 + 10):
         if integral.function.has(*SWITCHES) and all(x.is_finite() for x in point.values()):
-            fixed = integral.xreplace({s: rational(exact_value(x)) for s, x in point.items()})
+            fixed = integral.subs({s: rational(exact_value(x)) for s, x in point.items()})
             return ball(fixed, True)
         return estimate_integral(integral.function, _regions(integral), point)
 
