@@ -13,7 +13,8 @@ from ..exact.scalar import ONE, ZERO, Number, Scalar, symbols_of, total
 from ..exact.signs import by_value, compare, is_zero, rational_inside
 from . import integration
 from .atoms import Terms, combine, constant_terms, multiply, polynomial_terms
-from .smooth import derivative, over_lowest_powers
+from .normal_form import in_normal_form
+from .smooth import Interval, derivative
 from .values import limit
 
 
@@ -26,6 +27,10 @@ class Piece(NamedTuple):
     def inside(self) -> Any:
         """A rational point of the piece."""
         return rational_inside(self.low, self.high)
+
+    @property
+    def interval(self) -> Interval:
+        return Interval(self.low, self.high)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +91,11 @@ class Function:
 
     def is_zero(self) -> bool:
         """True only with a proof. False is one too, unless the atoms are related in a hidden way."""
-        return all(is_zero(c) for piece in self.pieces for c in over_lowest_powers([piece.terms])[0].values())
+        return all(is_zero(c) for piece in self.pieces for c in in_normal_form([piece.terms])[0].values())
 
     def derivative(self) -> "Function":
         """Piece by piece; jumps are ignored."""
-        return self.map(lambda piece: piece.terms and derivative(piece.terms, piece.inside))
+        return self.map(lambda piece: piece.terms and derivative(piece.terms, piece.interval))
 
     def primitive(self) -> "Function":
         """The continuous primitive that starts from zero."""

@@ -7,7 +7,6 @@ budget and a numerical check, and finally stays an unevaluated `Integral`.
 
 import math
 from contextvars import ContextVar
-from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -16,11 +15,13 @@ from flint import arb, fmpq
 from ..clock import attempt, stage
 from ..errors import InputError, MatcopulaError
 from ..exact.balls import ball
+from ..exact.conditions import nonzero, relation, without_poles
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
+from ..exact.provisos import deriving, is_possible, remembered, require
 from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, Number, to_expr, total
-from ..exact.signs import rational_inside, sample_points
+from ..exact.signs import sample_points
 from ..precision import working_bits
 from .atoms import (
     Atom,
@@ -36,8 +37,10 @@ from .atoms import (
     polynomial_terms,
     terms_expr,
 )
-from .smooth import derivative, over_lowest_powers, smooth_terms
-from .values import UnboundedError, as_positive, limit
+from .bases_of_powers import positive_between
+from .normal_form import over_lowest_powers
+from .smooth import Interval, derivative, side_of, smooth_terms
+from .values import OneSign, UnboundedError, limit
 
 #: Seconds that SymPy's `integrate` may spend on one integral.
 integrate_budget: ContextVar[float] = ContextVar("integrate_budget", default=2.0)
@@ -51,6 +54,7 @@ _hopeless: set[tuple[Atom, float]] = set()
 def _entire_primitive(key: Atom) -> Terms:
     """∫ t^k e^{zt} = e^{zt} Σ (−1)^j k!/(k−j)! t^{k−j}/z^{j+1}, with z = r + iw."""
     rate, frequency = to_number(key.rate), to_number(key.frequency)
+    require(sp.Or(nonzero(key.rate), nonzero(key.frequency)))
     size = rate * rate + frequency * frequency
     step = (rate / size, -frequency / size)
     real, imaginary = step
@@ -72,6 +76,7 @@ def _power_log_primitive(x: sp.Expr, power: sp.Expr, logs: int) -> sp.Expr:
     """∫ x^power log^logs x dx."""
     if power == -1:
         return sp.log(x) ** (logs + 1) / (logs + 1)
+    require(nonzero(power + 1))
     weights = ((-1) ** j * math.perm(logs, j) / (power + 1) ** (j + 1) for j in range(logs + 1))
     return x ** (power + 1) * sp.Add(*(weight * sp.log(x) ** (logs - j) for j, weight in enumerate(weights)))
 
@@ -88,8 +93,8 @@ def _one_linear_base(key: Atom) -> tuple[sp.Expr, sp.Expr, int] | None:
     return base, exponent, int(count)
 
 
-@cache
-def _closed_primitive(key: Atom, inside: fmpq | None) -> Terms | None:
+@remembered
+def _closed_primitive(key: Atom, on: Interval | None) -> Terms | None:
     if key.degree is not None:
         return {monomial(key.degree + 1): fmpq(1, key.degree + 1)}
     if key.is_entire:
@@ -98,27 +103,28 @@ def _closed_primitive(key: Atom, inside: fmpq | None) -> Terms | None:
         return None
     base, exponent, logs = linear
     if base == X:
-        return smooth_terms(_power_log_primitive(X, key.power, logs), inside)
+        return smooth_terms(_power_log_primitive(X, key.power, logs), on)
     if not (key.power.is_Integer and key.power >= 0):
         return None
     slope, offset, k = base.diff(X), base.subs(X, 0), int(key.power)
+    require(nonzero(slope))
     pieces = (
         math.comb(k, j) * (-offset) ** (k - j) * _power_log_primitive(base, exponent + j, logs)
         for j in range(k + 1)
     )
-    return smooth_terms(sp.Add(*pieces) / slope ** (k + 1), inside)
+    return smooth_terms(sp.Add(*pieces) / slope ** (k + 1), on)
 
 
-def _split_closed(terms: Terms, inside: fmpq) -> tuple[Terms, Terms]:
+def _split_closed(terms: Terms, on: Interval) -> tuple[Terms, Terms]:
     """(primitive of the atoms that have a formula, the other terms)."""
     if (poly := as_polynomial(terms)) is not None:
         return polynomial_terms(poly.integral()), {}
-    found = {key: _closed_primitive(key, None if key.is_entire else inside) for key in terms}
+    found = {key: _closed_primitive(key, None if key.is_entire else on) for key in terms}
     closed = combine((terms[key], part) for key, part in found.items() if part is not None)
     return closed, {key: terms[key] for key, part in found.items() if part is None}
 
 
-def _guessed_primitive(terms: Terms, inside: fmpq) -> Terms | None:
+def _guessed_primitive(terms: Terms, on: Interval) -> Terms | None:
     """A primitive among the atoms' close relatives, by undetermined coefficients."""
     seeds = set(terms)
     for key in terms:
@@ -138,13 +144,14 @@ def _guessed_primitive(terms: Terms, inside: fmpq) -> Terms | None:
     )
     if len(guesses) > 120:
         return None
-    columns = over_lowest_powers([*(derivative({guess: ONE}, inside) for guess in guesses), terms])
+    columns = over_lowest_powers([*(derivative({guess: ONE}, on) for guess in guesses), terms])
     rows = sorted({key for column in columns for key in column}, key=lambda key: key.order)
     reduced, pivots = Mat(
         [[column.get(key, ZERO) for column in columns] for key in rows], len(columns)
     ).rref()
     if len(guesses) in pivots:
         return None
+    require(sp.And(*(without_poles(to_expr(row[-1])) for row in reduced.rows)))
     return combine((reduced[i, len(guesses)], {guesses[j]: ONE}) for i, j in enumerate(pivots))
 
 
@@ -170,55 +177,56 @@ def agrees_numerically(candidate: sp.Expr, integral: sp.Expr) -> bool:
                     return False
     except MatcopulaError:
         return False
-    # It was derived for positive parameters, so it must not be a different real number at negative ones.
-    point = next(sample_points(integral.free_symbols))
-    flips = [(s, -x) for s in point if not s.is_nonnegative for x in (point[s], point[s] % 1) if x]
-    return not any(
-        _differs(candidate.xreplace(at), integral.xreplace(at)) for at in ({**point, s: x} for s, x in flips)
-    )
-
-
-def _differs(candidate: sp.Expr, integral: sp.Expr) -> bool:
-    try:
-        with working_bits(_CHECK_BITS):
-            return bool(abs(ball(candidate) - ball(integral, estimate=True)) > arb(2) ** -40)
-    except MatcopulaError:
-        return False
+    return True
 
 
 def _by_sympy(integrand: sp.Expr, *bounds: sp.Expr) -> sp.Expr | None:
     stage("integrating")
-    positive, back = as_positive(integrand)
-    value = attempt(integrate_budget.get(), lambda: sp.integrate(positive, (X, *bounds) if bounds else X))
-    return None if value is None else value.xreplace(back)
+    return attempt(integrate_budget.get(), lambda: sp.integrate(integrand, (X, *bounds) if bounds else X))
 
 
 def primitive(terms: Terms, low: Number, high: Number) -> Terms:
     """Some primitive on (low, high)."""
-    inside = rational_inside(low, high)
-    closed, rest = _split_closed(terms, inside)
+    on = Interval(low, high)
+    closed, rest = _split_closed(terms, on)
     if not rest:
         return closed
-    found = _guessed_primitive(rest, inside)
+    found = _guessed_primitive(rest, on)
     if found is None:
-        found = _fallback_primitive(terms_expr(rest), to_expr(low), inside, integrate_budget.get())
+        found = _fallback_primitive(terms_expr(rest), on, integrate_budget.get())
     return combine([(ONE, closed), (ONE, found)])
 
 
-@lru_cache(maxsize=1024)
-def _fallback_primitive(integrand: sp.Expr, start: sp.Expr, inside: fmpq, budget: float) -> Terms:
-    candidate = _by_sympy(integrand)
-    if candidate is not None:
-        ends = [(start + k * rational(inside)) / (k + 1) for k in (1, 7)]
+@remembered
+def _fallback_primitive(integrand: sp.Expr, on: Interval, budget: float) -> Terms:
+    signed, start = OneSign(integrand), to_expr(on.low)
+    candidate = _by_sympy(signed.expr)
+    if candidate is not None and _is_continuous_form(candidate, on):
+        candidate = candidate.replace(sp.log, lambda x: _real_logarithm(x, on))
+        ends = [(start + k * rational(on.inside)) / (k + 1) for k in (1, 7)]
         change = candidate.subs(X, ends[1]) - candidate.subs(X, ends[0])
-        if agrees_numerically(change, unevaluated(integrand, *ends)) and _is_continuous_form(candidate):
-            return smooth_terms(candidate, inside)
+        if agrees_numerically(change, unevaluated(signed.expr, *ends)):
+            return smooth_terms(signed.accepted(candidate), on)
     return {atom(factors=((unevaluated(integrand, start, X), sp.S.One),)): ONE}
 
 
-def _is_continuous_form(candidate: sp.Expr) -> bool:
-    """SymPy's primitives through tan(t/2) or floor jump inside the interval."""
-    return not candidate.has(sp.tan, sp.cot, sp.floor, sp.sign, sp.Abs)
+def _real_logarithm(argument: sp.Expr, on: Interval) -> sp.Expr:
+    """SymPy writes log(t − 2) where log(2 − t), which has the same derivative, is meant."""
+    try:
+        return sp.log(-argument if argument.has(X) and side_of(argument, on) < 0 else argument)
+    except MatcopulaError:
+        return sp.log(argument)
+
+
+def _is_continuous_form(candidate: sp.Expr, on: Interval) -> bool:
+    """SymPy's primitives through tan(t/2), floor or atan(1/x) jump inside the interval."""
+    if candidate.has(sp.tan, sp.cot, sp.acot, sp.floor, sp.sign, sp.Abs, sp.I, sp.Piecewise):
+        return False
+    inner = (
+        p for f in candidate.atoms(sp.atan) for p in f.atoms(sp.Pow) if p.exp.is_negative and p.base.has(X)
+    )
+    ends = [to_expr(end) for end in on]
+    return all(sp.true in (positive_between(side * p.base, *ends) for side in (1, -1)) for p in inner)
 
 
 def _beta_integral(key: Atom) -> Any:
@@ -230,23 +238,26 @@ def _beta_integral(key: Atom) -> Any:
     whole_logs = all(k.is_Integer and k >= 0 for k in (m, n))
     if factors or key.rate != 0 or key.wave or root != X or c.has(X) or not whole_logs or (n and c != 1):
         return None
-    if c.is_negative or (key.power + 1).is_nonpositive or (exponent + 1).is_nonpositive:
+    converges = sp.And(*(relation(x, ">") for x in (c, key.power + 1, exponent + 1)))
+    if not is_possible(converges):
         return None
+    require(converges)
     a, b = sp.Dummy(), sp.Dummy()
     beta = sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)
     point = {a: sp.expand((key.power + 1) / c), b: exponent + 1}
     return to_number(beta.diff(a, m, b, n).xreplace(point) / c ** (m + 1))
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def _fallback_integral(
     integrand: sp.Expr, kind: Atom | None, start: sp.Expr, end: sp.Expr, budget: float
 ) -> Any:
     integral = unevaluated(integrand, start, end)
     if kind is None or (kind, budget) not in _hopeless:
-        candidate = None if integrand.has(sp.Integral) else _by_sympy(integrand, start, end)
-        if candidate is not None and agrees_numerically(candidate, integral):
-            return to_number(candidate)
+        signed = OneSign(integrand)
+        candidate = None if integrand.has(sp.Integral) else _by_sympy(signed.expr, start, end)
+        if candidate is not None and agrees_numerically(candidate, unevaluated(signed.expr, start, end)):
+            return to_number(signed.accepted(candidate))
         if kind is not None:
             _hopeless.add((kind, budget))
     return to_number(integral)
@@ -257,7 +268,8 @@ def _is_bounded(key: Atom, low: Number, high: Number) -> bool:
     kept = tuple((b, e) for b, e in key.factors if not isinstance(b, sp.log) or e.is_negative)
     tame = key.replace(power=0 if (key.power + 1).is_positive else key.power, factors=kept)
     try:
-        limit({tame: ONE}, low, 1, True), limit({tame: ONE}, high, -1, True)
+        with deriving():  # only the form of the result depends on this
+            limit({tame: ONE}, low, 1, True), limit({tame: ONE}, high, -1, True)
     except MatcopulaError:
         return False
     return True
@@ -265,8 +277,7 @@ def _is_bounded(key: Atom, low: Number, high: Number) -> bool:
 
 def closed_integral(terms: Terms, low: Number, high: Number) -> tuple[Any, Terms]:
     """(integral of the terms that have a formula, the other terms)."""
-    inside = ZERO if all(key.is_entire for key in terms) else rational_inside(low, high)
-    closed, rest = _split_closed(terms, inside)
+    closed, rest = _split_closed(terms, Interval(low, high))
     values = [_change(closed, low, high)]
     if low == 0 and high == 1:
         betas = {key: value for key in rest if (value := _beta_integral(key)) is not None}
@@ -283,12 +294,12 @@ def integral(terms: Terms, low: Number, high: Number) -> Any:
     try:
         value, rest = closed_integral(terms, low, high)
     except UnboundedError as error:
-        if all(_closed_primitive(key, rational_inside(low, high)) is not None for key in terms):
+        if all(_closed_primitive(key, Interval(low, high)) is not None for key in terms):
             raise InputError(f"an integral diverges, since the primitive {error}") from None
         value, rest = ZERO, terms
     if not rest:
         return value
-    if (guess := _guessed_primitive(rest, rational_inside(low, high))) is not None:
+    if (guess := _guessed_primitive(rest, Interval(low, high))) is not None:
         return value + _change(guess, low, high)
     if all(_is_bounded(key, low, high) for key in rest):
         # Atom by atom, so that equal integrals are recognised as equal.

@@ -17,35 +17,28 @@ from sympy.core.relational import Relational
 
 from .. import limits
 from ..errors import InputError, UndecidedError
+from ..exact.conditions import relation
 from ..exact.convert import to_number
 from ..exact.intervals import Range, RangeCompiler
+from ..exact.provisos import is_known, require
 from ..exact.roots import exact_value
 from ..exact.scalar import ONE, ZERO, Number, symbols_of, to_expr
-from ..exact.signs import by_value, compare, number_ball, sign
+from ..exact.signs import by_value, compare, distinct_in_order, number_ball, sign
 from ..precision import working_bits
 from .atoms import Terms, X, combine, constant_terms, polynomial_terms, terms_expr
+from .bases_of_powers import positive_between, sign_between
+from .cases import SWITCHES, as_relations, with_cases_as_factors
+from .continuity import singular_where, unwrapped
 from .function import Function, Piece, aligned, combination
-from .smooth import rational_polynomial, smooth_terms
+from .smooth import Interval, rational_polynomial, smooth_terms
 from .values import limit
 from .zeros import zeros_inside
-
-SWITCHES = (
-    sp.Piecewise,
-    sp.Min,
-    sp.Max,
-    sp.Abs,
-    sp.sign,
-    sp.Heaviside,
-    sp.floor,
-    sp.ceiling,
-    sp.frac,
-    sp.Mod,
-)
 
 
 def to_function(expr: sp.Expr, variable: sp.Symbol) -> Function:
     if (poly := rational_polynomial(expr, variable)) is not None:
         return Function.smooth(polynomial_terms(poly))
+    expr = with_cases_as_factors(expr, variable)
     if variable == X:
         return convert(expr, ZERO, ONE)
     # Rebuilding a long Piecewise around a new symbol is far slower than reading it.
@@ -73,10 +66,12 @@ def convert(expr: sp.Expr, low: Number, high: Number) -> Function:
     if isinstance(expr, sp.Mod | sp.frac):
         x, period = (*expr.args, sp.S.One)[:2]
         return convert(x - period * sp.floor(x / period), low, high)
+    if (plain := unwrapped(expr)) is not None:
+        return convert(plain, low, high)
     if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Min | sp.Max) or isinstance(
         expr, sp.hyper
     ):
-        return Function.smooth(smooth_terms(expr, Piece(low, high, {}).inside), low, high)
+        return Function.smooth(smooth_terms(expr, Interval(low, high)), low, high)
     parts = [convert(argument, low, high) for argument in expr.args]
     if expr.is_Add:
         return combination([ONE] * len(parts), parts)
@@ -86,7 +81,9 @@ def convert(expr: sp.Expr, low: Number, high: Number) -> Function:
         return reduce(lambda f, g: _extreme(f, g, 1 if isinstance(expr, sp.Max) else -1), parts)
     if isinstance(expr, sp.floor | sp.ceiling):
         side = ONE if isinstance(expr, sp.floor) else -ONE
-        return Function.of(p for piece in parts[0].scaled(side).pieces for p in _floor(piece)).scaled(side)
+        return Function.of(p for piece in parts[0].scaled(side).pieces for p in floor_pieces(piece)).scaled(
+            side
+        )
     if isinstance(expr, sp.Abs | sp.sign | sp.Heaviside):
         return Function.of(
             piece._replace(terms=_switched(expr, piece, s)) for piece, s in signed_pieces(parts[0])
@@ -101,16 +98,34 @@ def _switched(expr: sp.Expr, piece: Piece, side: int) -> Terms:
 
 
 def _applied(expr: sp.Expr, low: Number, high: Number, arguments: list[Terms]) -> Iterator[Piece]:
-    """A smooth function of smooth arguments, cut wherever a root or logarithm may be singular."""
-    cuts: list[Any] = []
-    if isinstance(expr, sp.log) or (expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0)):
-        try:
-            cuts = zeros_inside(arguments[0], low, high)
-        except (InputError, UndecidedError):
-            cuts = []  # `validity` examines what is left
-    own = [terms_expr(terms) if a.has(*SWITCHES) else a for a, terms in zip(expr.args, arguments)]
-    for start, end in pairwise([low, *cuts, high]):
-        yield Piece(start, end, smooth_terms(expr.func(*own), Piece(start, end, {}).inside))
+    """A function of smooth arguments, cut wherever it may be singular."""
+    own = [terms_expr(terms) if _is_cut(a) else a for a, terms in zip(expr.args, arguments)]
+    cuts = [x for where in singular_where(expr.func, own) for x in _singular_points(expr, where, low, high)]
+    for start, end in pairwise([low, *distinct_in_order(cuts), high]):
+        yield Piece(start, end, smooth_terms(expr.func(*own), Interval(start, end)))
+
+
+def _is_cut(expr: sp.Expr) -> bool:
+    return bool(expr.has(*SWITCHES)) or any(unwrapped(f) is not None for f in expr.atoms(sp.Function))
+
+
+def _singular_points(expr: sp.Expr, where: sp.Expr, low: Number, high: Number) -> list[Any]:
+    """The zeros of `where` between the ends, at which `expr` may be singular."""
+    ends, is_root = (to_expr(low), to_expr(high)), expr.is_Pow and expr.exp.is_positive
+    if X not in where.free_symbols:
+        return []
+    try:
+        return [x for p in convert(where, low, high).pieces for x in zeros_inside(p.terms, p.low, p.high)]
+    except (InputError, UndecidedError):
+        if where.free_symbols - {X}:
+            if not (expr.is_Pow or isinstance(expr, sp.log)):  # `smooth_terms` states what those need
+                require(sp.Or(*(positive_between(side * where, *ends) for side in (1, -1))))
+        elif not (is_root and where.is_Add) and not sign_between(where, *ends):
+            shown = expr.xreplace({X: sp.Symbol("t")})
+            raise UndecidedError(
+                f"cannot find where {shown} jumps or has poles; write its pieces with Piecewise"
+            ) from None
+        return []
 
 
 def signed_pieces(function: Function) -> Iterator[tuple[Piece, int]]:
@@ -121,8 +136,8 @@ def signed_pieces(function: Function) -> Iterator[tuple[Piece, int]]:
             value = limit(terms, piece.inside, 1)
             if not symbols_of([value]):
                 yield piece, sign(value)
-            elif (expr := to_expr(value)).is_positive or expr.is_negative:
-                yield piece, 1 if expr.is_positive else -1
+            elif is_known(relation(expr := to_expr(value), ">")) or is_known(relation(expr, "<")):
+                yield piece, 1 if is_known(relation(expr, ">")) else -1
             else:
                 raise InputError(f"a case depends on the sign of {expr}; give its parameters values first")
 
@@ -134,7 +149,7 @@ def _extreme(first: Function, second: Function, wanted: int) -> Function:
     return first + gain
 
 
-def _floor(piece: Piece) -> Iterator[Piece]:
+def floor_pieces(piece: Piece) -> Iterator[Piece]:
     with working_bits(64):
         values = RangeCompiler([X])(terms_expr(piece.terms))([Range.around(*map(number_ball, piece[:2]))])
     if not values.is_finite:
@@ -159,19 +174,15 @@ def _truth(test: sp.Basic, signs: dict[Relational, int]) -> bool:
     return bool(test.func(*(_truth(part, signs) for part in test.args)) if test.args else test)
 
 
-def as_relations(test: sp.Basic) -> sp.Basic:
-    return test.replace(lambda e: isinstance(e, sp.Contains), lambda e: e.args[1].as_relational(e.args[0]))
-
-
 def _piecewise(expr: sp.Piecewise, low: Number, high: Number, variable: sp.Symbol) -> Function:
     limits.PIECES.check(len(expr.args))
     tests = [as_relations(test) if test.has(sp.Contains) else test for _, test in expr.args]
-    relations = list({relation for test in tests for relation in test.atoms(Relational)})
-    steps = [_sign_function(relation, low, high, variable) for relation in relations]
+    comparisons = list({comparison for test in tests for comparison in test.atoms(Relational)})
+    steps = [_sign_function(comparison, low, high, variable) for comparison in comparisons]
     cells = aligned([Function.smooth({}, low, high), *steps])
     runs: list[list[Any]] = []
     for start, end, (_, *sides) in cells:
-        signs = {relation: int(sum(side.values())) for relation, side in zip(relations, sides)}
+        signs = {comparison: int(sum(side.values())) for comparison, side in zip(comparisons, sides)}
         chosen = next((k for k, test in enumerate(tests) if _truth(test, signs)), None)
         if chosen is None:
             raise InputError(
@@ -186,13 +197,15 @@ def _piecewise(expr: sp.Piecewise, low: Number, high: Number, variable: sp.Symbo
     return Function.of(piece for part in parts for piece in part.pieces)
 
 
-def _sign_function(relation: Relational, low: Number, high: Number, variable: sp.Symbol) -> Function:
-    if relation.lhs == variable and relation.rhs.is_Rational:
-        cut = to_number(relation.rhs)
+def _sign_function(comparison: Relational, low: Number, high: Number, variable: sp.Symbol) -> Function:
+    if comparison.lhs == variable and comparison.rhs.is_Rational:
+        cut = to_number(comparison.rhs)
         cuts = [cut] if compare(low, cut) < 0 < compare(high, cut) else []
         sides = [
             (Piece(a, b, {}), 1 if compare(a, cut) >= 0 else -1) for a, b in pairwise([low, *cuts, high])
         ]
     else:
-        sides = list(signed_pieces(convert((relation.lhs - relation.rhs).xreplace({variable: X}), low, high)))
+        sides = list(
+            signed_pieces(convert((comparison.lhs - comparison.rhs).xreplace({variable: X}), low, high))
+        )
     return Function.of(piece._replace(terms=constant_terms(fmpq(side))) for piece, side in sides)

@@ -5,7 +5,7 @@ each region the integral is exact if f is a sum of products there, and is left u
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -20,14 +20,14 @@ from ..exact.scalar import ONE, ZERO, Number, to_expr
 from ..exact.signs import by_value, compare, distinct_in_order, rational_bounds, rational_inside, sign
 from ..notation.symbols import u, v
 from .atoms import Terms, X, terms_expr
+from .cases import CASES, as_relations, switches
 from .function import Function
 from .integration import primitive
-from .piecewise import as_relations, convert, signed_pieces
+from .piecewise import convert, signed_pieces
 from .splitting import split
 from .writing import piece_expr
 
 _SOLVE_SECONDS = 10.0
-_CASES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside)
 _A, _B = sp.Dummy("u", positive=True), sp.Dummy("v", positive=True)
 
 
@@ -49,43 +49,18 @@ class Strip(NamedTuple):
     branch: sp.Expr
 
 
-def _branches(expr: sp.Expr) -> list[sp.Expr]:
-    """Every smooth formula that `expr` may turn into."""
-    if not expr.has(*_CASES):
-        return [expr]
-    if isinstance(expr, sp.Piecewise):
-        return [branch for value, _ in expr.args for branch in _branches(value)]
-    options = [_branches(argument) for argument in expr.args]
-    if isinstance(expr, sp.Min | sp.Max):
-        return [branch for option in options for branch in option]
-    if isinstance(expr, sp.Abs):
-        return [side * branch for branch in options[0] for side in (1, -1)]
-    if isinstance(expr, sp.sign | sp.Heaviside):
-        return [expr.func(side) for side in (1, -1)]
-    return [expr.func(*choice) for choice in product(*options)]
-
-
 def _switches(expr: sp.Expr) -> set[sp.Expr]:
-    """Functions that change sign wherever `expr` changes case."""
-    found = [
-        r.lhs - r.rhs
-        for node in expr.atoms(sp.Piecewise)
-        for _, t in node.args
-        for r in as_relations(t).atoms(Relational)
-    ]
-    found += [a - b for node in expr.atoms(sp.Min, sp.Max) for a, b in combinations(node.args, 2)]
-    found += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
-    switches = {branch for switch in found for branch in _branches(switch) if branch.has(u, v)}
-    if parameters := {str(s) for switch in switches for s in switch.free_symbols - {u, v}}:
+    found = {switch for switch in switches(expr) if switch.has(u, v)}
+    if parameters := {str(s) for switch in found for s in switch.free_symbols - {u, v}}:
         raise InputError(
             f"where the formula changes case depends on {min(parameters)}; give it a value first"
         )
-    return switches
+    return found
 
 
 def resolved(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """The smooth formula that holds around `point`."""
-    if not expr.has(*_CASES) or not expr.has(u, v):
+    if not expr.has(*CASES) or not expr.has(u, v):
         return expr
 
     def side(value: sp.Expr) -> int:
@@ -104,7 +79,11 @@ def resolved(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
         return pick(parts, key=lambda part: by_value(to_number(part.xreplace(point))))
     if isinstance(expr, sp.Abs):
         return side(parts[0]) * parts[0]
-    return expr.func(side(parts[0])) if isinstance(expr, sp.sign | sp.Heaviside) else expr.func(*parts)
+    return (
+        expr.func(side(parts[0]), *parts[1:])
+        if isinstance(expr, sp.sign | sp.Heaviside)
+        else expr.func(*parts)
+    )
 
 
 def _curves(switch: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:

@@ -1,16 +1,17 @@
 """A formula with no case distinction left in it, as a sum of atoms on one interval."""
 
-from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from ..errors import InputError, UndefinedError
+from ..exact.conditions import nonzero, relation
 from ..exact.convert import to_number
+from ..exact.provisos import is_known, is_possible, remembered, require, using_integers
 from ..exact.roots import from_rational, rational
 from ..exact.scalar import ONE, ZERO, symbols_of, to_expr
-from ..exact.signs import sign
+from ..exact.signs import rational_inside, sign
 from .atoms import (
     UNIT,
     Atom,
@@ -31,9 +32,19 @@ from .atoms import (
     terms_expr,
     wave_terms,
 )
+from .bases_of_powers import positive_between
 
 _LINEAR = monomial(1)
 _AS_EXPONENTIALS = (sp.sinh, sp.cosh)
+
+
+class Interval(NamedTuple):
+    low: Any
+    high: Any
+
+    @property
+    def inside(self) -> fmpq:
+        return rational_inside(self.low, self.high)
 
 
 def rational_polynomial(expr: sp.Expr, variable: sp.Symbol = X) -> fmpq_poly | None:
@@ -55,39 +66,40 @@ def rational_polynomial(expr: sp.Expr, variable: sp.Symbol = X) -> fmpq_poly | N
     return result
 
 
-def smooth_terms(expr: sp.Expr, inside: fmpq) -> Terms:
-    """`inside` is a point of the interval, where the signs of bases under roots and logs are read."""
+def smooth_terms(expr: sp.Expr, on: Interval) -> Terms:
+    """The bases under roots and logarithms must keep their signs `on` the interval."""
     if (poly := rational_polynomial(expr)) is not None:
         return polynomial_terms(poly)
-    return _smooth_terms(expr, inside)
+    return _smooth_terms(expr, on)
 
 
-@lru_cache(maxsize=4096)
-def _smooth_terms(expr: sp.Expr, inside: fmpq) -> Terms:
+@remembered
+def _smooth_terms(expr: sp.Expr, on: Interval) -> Terms:
     if X not in expr.free_symbols:
         return constant_terms(to_number(expr))
     if expr.is_Add:
-        return combine((ONE, smooth_terms(term, inside)) for term in expr.args)
+        return combine((ONE, smooth_terms(term, on)) for term in expr.args)
     if expr.is_Mul:
         result = constant_terms(ONE)
         for factor in expr.args:
-            result = multiply(result, smooth_terms(factor, inside))
+            result = multiply(result, smooth_terms(factor, on))
         return result
     if isinstance(expr, _AS_EXPONENTIALS):
-        return smooth_terms(expr.rewrite(sp.exp), inside)
+        return smooth_terms(expr.rewrite(sp.exp), on)
     if isinstance(expr, sp.exp):
-        return _exponential(expr.exp, inside)
+        return _exponential(expr.exp, on)
     if expr.is_Pow and X not in expr.base.free_symbols:
-        return _exponential(expr.exp * sp.log(expr.base), inside)
+        require(relation(expr.base, ">") if expr.base.free_symbols else sp.true)
+        return _exponential(expr.exp * sp.log(expr.base), on)
     if expr.is_Pow and X in expr.exp.free_symbols:
         fixed, varying = sp.expand(expr.exp).as_independent(X, as_Add=True)
-        return multiply(smooth_terms(expr.base**fixed, inside), _opaque(expr.base**varying))
+        return multiply(smooth_terms(expr.base**fixed, on), _opaque(expr.base**varying))
     if expr.is_Pow:
-        return power_terms(smooth_terms(expr.base, inside), normal(expr.exp), inside)
+        return power_terms(smooth_terms(expr.base, on), normal(expr.exp), on)
     if isinstance(expr, sp.sin | sp.cos):
-        return _wave(expr, inside)
+        return _wave(expr, on)
     if isinstance(expr, sp.log):
-        return _logarithm(smooth_terms(expr.args[0], inside), inside)
+        return _logarithm(smooth_terms(expr.args[0], on), on)
     return _opaque(expr)
 
 
@@ -95,35 +107,54 @@ def _opaque(expr: sp.Expr) -> Terms:
     return {atom(factors=((expr, sp.S.One),)): ONE}
 
 
-def _exponential(argument: sp.Expr, inside: fmpq) -> Terms:
-    rest = dict(smooth_terms(argument, inside))
+def _exponential(argument: sp.Expr, on: Interval) -> Terms:
+    rest = dict(smooth_terms(argument, on))
     offset, rate = rest.pop(UNIT, ZERO), rest.pop(_LINEAR, ZERO)
     result = {atom(rate=to_expr(rate)): to_number(sp.exp(to_expr(offset)))}
     for key, weight in rest.items():
         if isinstance(key.expr, sp.log):
-            result = multiply(result, smooth_terms(key.expr.args[0] ** to_expr(weight), inside))
+            result = multiply(result, smooth_terms(key.expr.args[0] ** to_expr(weight), on))
         else:
             result = multiply(result, factor_terms({sp.exp(key.expr): to_expr(weight)}))
     return result
 
 
-def _wave(expr: sp.Expr, inside: fmpq) -> Terms:
-    angle = smooth_terms(expr.args[0], inside)
+def _wave(expr: sp.Expr, on: Interval) -> Terms:
+    angle = smooth_terms(expr.args[0], on)
     if angle.keys() - {UNIT, _LINEAR}:
         return _opaque(expr)
     phase, frequency = to_expr(angle.get(UNIT, ZERO)), to_expr(angle.get(_LINEAR, ZERO))
-    s, c = to_number(sp.sin(phase)), to_number(sp.cos(phase))
+    s, c = (to_number(using_integers(wave(phase))) for wave in (sp.sin, sp.cos))
     weights = (s, c) if isinstance(expr, sp.sin) else (c, -s)
     return combine(zip(weights, (wave_terms(sp.cos, frequency), wave_terms(sp.sin, frequency))))
 
 
-def _sign_at(expr: sp.Expr, point: fmpq) -> int:
-    """A base that holds parameters is taken to be positive."""
-    value = to_number(expr.xreplace({X: rational(point)}))
-    return 1 if symbols_of([value]) else sign(value)
+def side_of(expr: sp.Expr, on: Interval) -> int:
+    """The sign of a base. One with parameters counts as positive, unless the domain says otherwise."""
+    value = to_number(expr.xreplace({X: rational(on.inside)}))
+    if not symbols_of([value]):
+        return sign(value)
+    positive, negative = (is_possible(_positive(side * expr, on)) for side in (1, -1))
+    return -1 if negative and not positive else 1
 
 
-def _positive_parts(terms: Terms, inside: fmpq) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]:
+def _positive(base: sp.Expr, on: Interval) -> sp.Basic:
+    return positive_between(base, *map(to_expr, on))
+
+
+def _require_sign(base: sp.Expr, on: Interval, either: bool) -> None:
+    """A root or logarithm needs a positive base; a whole power only one with no zero."""
+    if base.free_symbols - {X}:
+        require(sp.Or(_positive(base, on), _positive(-base, on)) if either else _positive(base, on))
+
+
+def _lowest_power(terms: Terms) -> sp.Expr:
+    powers = sorted({key.power for key in terms}, key=lambda p: (not p.is_Rational, sp.default_sort_key(p)))
+    known = (p for p in powers if all(is_known(relation(other - p, ">=")) for other in powers))
+    return next(known, min((p for p in powers if p.is_Rational), default=sp.S.Zero))
+
+
+def _positive_parts(terms: Terms, on: Interval) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]:
     """(constant, [(base, exponent)]) whose product is `terms`, each base positive on the interval."""
     poly = as_polynomial(terms)
     if poly is not None and not (len(terms) == 2 and abs(sum(terms.values())) == 0):
@@ -131,9 +162,7 @@ def _positive_parts(terms: Terms, inside: fmpq) -> tuple[sp.Expr, list[tuple[sp.
         scale, parts = rational(content), [(polynomial_terms(f), sp.Integer(int(n))) for f, n in factors]
     else:
         first = min(terms, key=lambda a: a.order)
-        lowest = min((a.power for a in terms if a.power.is_Rational), default=sp.S.Zero)
-        if len(terms) == 1:
-            lowest = first.power
+        lowest = _lowest_power(terms)
         scale = to_expr(terms[first]) if len(terms) == 1 or not symbols_of([terms[first]]) else sp.S.One
         rest = multiply(terms, {atom(-lowest): 1 / to_number(scale)})
         parts = [({_LINEAR: ONE}, lowest), (rest, sp.S.One)]
@@ -141,15 +170,11 @@ def _positive_parts(terms: Terms, inside: fmpq) -> tuple[sp.Expr, list[tuple[sp.
     for part, exponent in parts:
         if exponent == 0 or part == constant_terms(ONE):
             continue
-        if _sign_at(terms_expr(part), inside) < 0:
+        if side_of(terms_expr(part), on) < 0:
             part, scale = combine([(-ONE, part)]), scale * (-1) ** exponent
         base = terms_expr(part)
         single = next(iter(part)) if len(part) == 1 and next(iter(part.values())) == 1 else None
-        if (
-            single is not None
-            and single.wave is None
-            and all(_sign_at(b, inside) > 0 for b, _ in single.factors)
-        ):
+        if single is not None and single.wave is None and all(side_of(b, on) > 0 for b, _ in single.factors):
             bases += [(X, single.power * exponent), (sp.exp(X), single.rate * exponent)]
             bases += [(b, e * exponent) for b, e in single.factors]
         else:
@@ -158,21 +183,27 @@ def _positive_parts(terms: Terms, inside: fmpq) -> tuple[sp.Expr, list[tuple[sp.
     return scale, [(base, exponent) for base, exponent in bases if exponent != 0]
 
 
-def _not_real(expr: sp.Expr, inside: fmpq) -> InputError:
+def _not_real(expr: sp.Expr, on: Interval) -> InputError:
     shown = str(expr.xreplace({X: sp.Symbol("t")}))
-    return UndefinedError(f"{shown} is not real at t = {inside}; every function must be real on [0, 1]")
+    return UndefinedError(f"{shown} is not real at t = {on.inside}; every function must be real on [0, 1]")
 
 
-def power_terms(terms: Terms, exponent: sp.Expr, inside: fmpq) -> Terms:
+def power_terms(terms: Terms, exponent: sp.Expr, on: Interval) -> Terms:
     if exponent.is_Integer and exponent >= 0:
         return raised(terms, int(exponent))
     if not terms:
         if exponent.is_negative:
             raise UndefinedError("the formula divides by zero on an interval")
+        require(relation(exponent, ">"))
         return {}
-    scale, bases = _positive_parts(terms, inside)
-    if not exponent.is_Integer and _sign_at(scale, inside) < 0:
-        raise _not_real(sp.Pow(terms_expr(terms), exponent, evaluate=False), inside)
+    scale, bases = _positive_parts(terms, on)
+    whole = bool(using_integers(sp.sin(sp.pi * exponent)) == 0)
+    if not whole and not scale.free_symbols and side_of(scale, on) < 0:
+        raise _not_real(sp.Pow(terms_expr(terms), exponent, evaluate=False), on)
+    if not (whole and exponent.is_positive):
+        require(nonzero(scale) if whole else relation(scale, ">=" if exponent.is_positive else ">"))
+        for base, _ in bases:
+            _require_sign(base, on, either=whole)
     exponents: dict[sp.Expr, sp.Expr] = {}
     for base, count in bases:
         exponents[base] = normal(exponents.get(base, 0) + count * exponent)
@@ -180,16 +211,18 @@ def power_terms(terms: Terms, exponent: sp.Expr, inside: fmpq) -> Terms:
     return multiply({plain: to_number(scale**exponent)}, factor_terms(exponents))
 
 
-def _logarithm(terms: Terms, inside: fmpq) -> Terms:
-    if not terms or _sign_at(terms_expr(terms), inside) < 0:
-        raise _not_real(sp.log(terms_expr(terms), evaluate=False), inside)
-    scale, bases = _positive_parts(terms, inside)
+def _logarithm(terms: Terms, on: Interval) -> Terms:
+    if not terms or side_of(terms_expr(terms), on) < 0:
+        raise _not_real(sp.log(terms_expr(terms), evaluate=False), on)
+    scale, bases = _positive_parts(terms, on)
+    for base in (scale, *(base for base, _ in bases)):
+        _require_sign(base, on, either=False)
     parts = [(to_number(n), {_LINEAR: ONE} if b == sp.exp(X) else _opaque(sp.log(b))) for b, n in bases]
     return combine([(ONE, constant_terms(to_number(sp.log(scale)))), *parts])
 
 
-@cache
-def _atom_derivative(key: Atom, inside: fmpq | None) -> Terms:
+@remembered
+def _atom_derivative(key: Atom, on: Interval | None) -> Terms:
     parts: list[tuple[Any, Terms]] = [(to_number(key.rate), {key: ONE})]
     if key.power != 0:
         parts.append((to_number(key.power), {key.replace(power=normal(key.power - 1)): ONE}))
@@ -198,34 +231,11 @@ def _atom_derivative(key: Atom, inside: fmpq | None) -> Terms:
         parts.append((side * to_number(key.frequency), {key.replace(wave=other): ONE}))
     for base, exponent in key.factors:
         lowered = product(key, atom(factors=((base, sp.S.NegativeOne),)))
-        parts.append((to_number(exponent), multiply(lowered, smooth_terms(base.diff(X), inside))))
+        parts.append((to_number(exponent), multiply(lowered, smooth_terms(base.diff(X), on))))
     return combine(parts)
 
 
-def derivative(terms: Terms, inside: fmpq) -> Terms:
+def derivative(terms: Terms, on: Interval) -> Terms:
     if (poly := as_polynomial(terms)) is not None:
         return polynomial_terms(poly.derivative())
-    return combine((c, _atom_derivative(a, inside if a.factors else None)) for a, c in terms.items())
-
-
-def over_lowest_powers(listed: list[Terms]) -> list[Terms]:
-    """Rewrite so that B^b and B^(b+n) never both occur, which makes distinct atoms independent."""
-    lowest: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
-    for base, exponent in {f for terms in listed for key in terms for f in key.factors if f[0] in expansions}:
-        family = (base, exponent - sp.floor(exponent.as_coeff_Add()[0]))
-        if family not in lowest or exponent - lowest[family] < 0:
-            lowest[family] = exponent
-    if not lowest:
-        return listed
-
-    @cache
-    def lowered(key: Atom) -> Terms:
-        exponents, result = dict(key.factors), constant_terms(ONE)
-        for (base, _), least in lowest.items():
-            surplus = exponents.get(base, sp.S.Zero) - least
-            if surplus.is_Integer and surplus > 0:
-                exponents[base] = least
-                result = multiply(result, raised(expansions[base], int(surplus)))
-        return multiply(multiply({key.replace(factors=()): ONE}, result), factor_terms(exponents))
-
-    return [combine((c, lowered(key)) for key, c in terms.items()) for terms in listed]
+    return combine((c, _atom_derivative(a, on if a.factors else None)) for a, c in terms.items())

@@ -12,7 +12,7 @@ from ..exact.scalar import ONE, ZERO, Scalar
 from .atoms import Atom, Terms
 from .function import Function, Piece, common_breaks
 from .integration import product_integral
-from .smooth import over_lowest_powers
+from .normal_form import in_normal_form
 
 
 class Coordinates:
@@ -34,7 +34,7 @@ class Coordinates:
                     for cell in range(position[low], position[high]):
                         self._cells[cell][k] = terms
         if lowered:
-            self._cells = [dict(zip(cell, over_lowest_powers(list(cell.values())))) for cell in self._cells]
+            self._cells = [dict(zip(cell, in_normal_form(list(cell.values())))) for cell in self._cells]
         #: the atoms used in each cell
         self.atoms = [sorted(set().union(*cell.values()), key=lambda key: key.order) for cell in self._cells]
         self.columns = [(cell, key) for cell, atoms in enumerate(self.atoms) for key in atoms]

@@ -20,9 +20,11 @@ from ..exact.scalar import ONE, collect, factored_expr, to_expr, total
 from ..exact.signs import rational_inside
 from ..notation.symbols import u, v
 from .atoms import UNIT, terms_expr
+from .cases import SWITCHES, as_relations, with_cases_as_factors
 from .function import aligned
-from .piecewise import SWITCHES, as_relations, to_function
+from .piecewise import to_function
 from .separable import Separable
+from .smooth import side_of
 
 #: (factor in u, factor in v) → coefficient
 Products: TypeAlias = dict[tuple[sp.Expr, sp.Expr], Any]
@@ -31,6 +33,7 @@ _REWRITE_SECONDS = 2.0
 
 
 def split(expr: sp.Expr) -> Separable:
+    expr = with_cases_as_factors(expr, u, v)
     try:
         products = _products(expr)
     except NotSeparableError:
@@ -117,9 +120,17 @@ def _parts_of_product(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         in_v, in_u = form.as_independent(u, as_Add=False)
         constant, in_v = in_v.as_independent(v, as_Add=False)
         if v not in in_u.free_symbols:
-            side = -1 if in_v.subs(v, sp.Rational(37, 100)).is_negative else 1
+            side = _side_of(in_v)
             return side * constant * in_u, side * in_v
     return None
+
+
+def _side_of(factor: sp.Expr) -> int:
+    """The sign of a function of v, where it first has one."""
+    if factor.free_symbols == {v} and (value := factor.subs(v, sp.Rational(37, 100))).is_nonzero:
+        return -1 if value.is_negative else 1
+    pieces = (piece for piece in to_function(factor, v).pieces if piece.terms)
+    return next(filter(None, (side_of(terms_expr(p.terms), p.interval) for p in pieces)), 1)
 
 
 def _rewritten(expr: sp.Expr) -> sp.Expr | None:
@@ -140,7 +151,8 @@ def _rewritten(expr: sp.Expr) -> sp.Expr | None:
     if parts is None:
         return None
     if isinstance(expr, sp.Heaviside):
-        return (1 + sp.sign(parts[0]) * sp.sign(parts[1])) / 2
+        side = sp.sign(parts[0]) * sp.sign(parts[1])
+        return (side**2 + side) / 2 + expr.args[1] * (1 - side**2)
     if isinstance(expr, sp.log):
         return sp.log(parts[0]) + sp.log(parts[1])
     return sp.Mul(*(part**exponent if is_power else expr.func(part) for part in parts), evaluate=False)

@@ -7,12 +7,14 @@ from flint import arb, arb_mat, fmpq
 
 from ..errors import InputError, UndecidedError
 from ..exact.balls import ball, compile_balls
+from ..exact.conditions import points_in, relation
 from ..exact.intervals import Range, RangeCompiler
+from ..exact.provisos import domain, require
 from ..exact.roots import rational
 from ..exact.scalar import to_expr
-from ..exact.signs import number_ball, rational_inside, sample_points
+from ..exact.signs import number_ball, rational_inside
 from ..precision import working_bits
-from .atoms import Terms, X, terms_expr
+from .atoms import Atom, Terms, X, terms_expr
 from .function import Function, Piece, aligned
 from .values import UnboundedError, limit, sympy_limit
 
@@ -27,6 +29,15 @@ def _is_tame(terms: Terms) -> bool:
         and all(b == sp.log(X) and e.is_positive for b, e in key.factors)
         for key in terms
     )
+
+
+def require_square_integrable(function: Function) -> None:
+    """Of the symbolic exponents of bases that vanish at an end of a piece."""
+    for low, high, terms in function.pieces:
+        powers = {pair for key in terms if key.symbols for pair in ((X, key.power), *key.factors)}
+        for base, exponent in powers:
+            if exponent.free_symbols and any(base.subs(X, to_expr(end)) == 0 for end in (low, high)):
+                require(relation(2 * exponent + 1, ">"))
 
 
 def flaw(function: Function) -> str | None:
@@ -93,12 +104,27 @@ def _inner_flaw(expr: sp.Expr, piece: Piece) -> str | None:
     return None
 
 
-def confirm_independence(functions: Sequence[Function]) -> None:
-    """Distinct atoms can hide a relation (tan t·cos t = sin t); a determinant of values rules it out."""
-    if all(not key.factors for f in functions for piece in f.pieces for key in piece.terms):
-        return
+def _is_plain(key: Atom) -> bool:
+    """Distinct atoms of this kind are independent."""
+    constants = (key.power, key.rate, key.frequency)
+    return key.degree is not None or (
+        not key.factors and not any(x.has(sp.Function, sp.CRootOf, sp.Integral) for x in constants)
+    )
+
+
+def are_independent(functions: Sequence[Function], given: sp.Basic = sp.true) -> bool:
+    """For functions with no relation in their atoms, which can still hide one: sinh(asinh t) = t.
+
+    True only with a proof, from a determinant of values at parameters that meet `given`.
+    """
+    if all(_is_plain(key) for f in functions for piece in f.pieces for key in piece.terms):
+        return True
+    symbols = set().union(given.free_symbols, domain().free_symbols, *(f.symbols() for f in functions))
+    return any(_have_full_rank(functions, point) for point in points_in(sp.And(given, domain()), symbols, 3))
+
+
+def _have_full_rank(functions: Sequence[Function], point: dict[sp.Symbol, sp.Expr]) -> bool:
     size = len(functions)
-    point = next(sample_points(set().union(*(f.symbols() for f in functions))))
     for bits in (64, 64 + 40 * size):
         rows = []
         with working_bits(bits):
@@ -113,8 +139,13 @@ def confirm_independence(functions: Sequence[Function]) -> None:
                     rows.append([ball(expr.subs(X, x), estimate=True) for expr in exprs])
             values = arb_mat(rows)
             if (values.transpose() * values).det() > 0:
-                return
-    raise InputError(
-        "the functions appear to be linearly dependent through an identity that is not recognised; "
-        "write each function in one way only, and drop any that is a combination of the others"
-    )
+                return True
+    return False
+
+
+def confirm_independence(functions: Sequence[Function], given: sp.Basic = sp.true) -> None:
+    if not are_independent(functions, given):
+        raise InputError(
+            "the functions appear to be linearly dependent through an identity that is not recognised; "
+            "write each function in one way only, and drop any that is a combination of the others"
+        )

@@ -17,6 +17,7 @@ from ..exact.signs import compare, distinct_in_order, is_zero, number_ball, rati
 from ..precision import working_bits
 from .atoms import Terms, X, terms_expr
 from .charts import charts_for
+from .normal_form import in_normal_form
 
 _SOLVE_SECONDS = 1.5
 _MOST_BOXES = 4000
@@ -99,10 +100,22 @@ def _has_no_other_zero(expr: sp.Expr, known: list[Any], low: Number, high: Numbe
                 return True
             part = pending.pop()
             wide = [part.hull(mark) for mark in marks]
-            if not value([part]).excludes_zero and not any(slope([box]).excludes_zero for box in wide):
+            monotone = any(slope([box]).excludes_zero and value([box]).is_finite for box in wide)
+            if not value([part]).excludes_zero and not monotone:
                 middle = ((part.low + part.high) / 2).mid()
                 pending += [Range(part.low, middle), Range(middle, part.high)]
     return False
+
+
+def _numerator(terms: Terms) -> Terms:
+    """Without the negative powers, which have no zero, that the terms share in normal form."""
+    (terms,) = in_normal_form([terms])
+    poles = {
+        f for key in terms for f in key.factors if f[1].is_negative and all(f in k.factors for k in terms)
+    }
+    return {
+        key.replace(factors=tuple(f for f in key.factors if f not in poles)): c for key, c in terms.items()
+    }
 
 
 def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
@@ -119,9 +132,12 @@ def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
             "give that parameter a value first"
         )
     found = chart_zeros(terms, low, high)
+    if found is None and (top := _numerator(terms)) != terms:
+        found = chart_zeros(top, low, high) if top else []
     if found is None:
         expr = terms_expr(terms)
-        found = solved_zeros(expr) + [end for end in (low, high) if expr.subs(X, to_expr(end)) == 0]
+        found = [x for x in solved_zeros(expr) if compare(low, x) <= 0 <= compare(high, x)]
+        found += [end for end in (low, high) if expr.subs(X, to_expr(end)) == 0]
         if not _has_no_other_zero(expr, found, low, high):
             raise UndecidedError(
                 f"cannot find exactly where {shown} changes sign; write the pieces with Piecewise"

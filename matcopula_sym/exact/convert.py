@@ -233,7 +233,7 @@ def _indexed_root(expr: sp.Expr) -> Any:
 
 _RULES: list[tuple[Any, Callable[[sp.Expr], Any]]] = [
     ((sp.sin, sp.cos), _trigonometric),
-    ((sp.tan, sp.cot, sp.sec, sp.csc), lambda e: to_number(_as_sines(e))),
+    ((sp.tan, sp.cot, sp.sec, sp.csc), lambda e: to_number(as_sines(e))),
     ((sp.sinh, sp.cosh, sp.tanh, sp.coth), lambda e: to_number(e.rewrite(sp.exp))),
     (sp.log, _logarithm),
     ((sp.gamma, sp.polygamma), _shifted),
@@ -245,7 +245,7 @@ _RULES: list[tuple[Any, Callable[[sp.Expr], Any]]] = [
 ]
 
 
-def _as_sines(expr: sp.Expr) -> sp.Expr:
+def as_sines(expr: sp.Expr) -> sp.Expr:
     s, c = sp.sin(expr.args[0]), sp.cos(expr.args[0])
     return {sp.tan: s / c, sp.cot: c / s, sp.sec: 1 / c, sp.csc: 1 / s}[expr.func]
 

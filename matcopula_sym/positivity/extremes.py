@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from ..calculus.atoms import Terms, X
 from ..calculus.separable import Cell, Side
-from ..calculus.smooth import derivative
+from ..calculus.smooth import Interval, derivative
 from ..calculus.values import UnboundedError, limit
 from ..calculus.zeros import chart_zeros, solved_zeros
 from ..clock import stage
@@ -111,7 +111,7 @@ def _at_critical_points(cell: Cell) -> list[Extreme] | None:
     line = cell if free_axes(cell) == [0] else transposed(cell)
     low, high = line.across.low, line.across.high
     terms = {key: c for key, c in zip(line.across.atoms, line.matrix.entries()) if c}
-    slope = derivative(terms, rational_inside(low, high))
+    slope = derivative(terms, Interval(low, high))
     zeros = chart_zeros(slope, low, high) if slope else []
     if zeros is None:
         return None

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..calculus.atoms import Terms, X, terms_expr
+from ..calculus.normal_form import over_lowest_powers
 from ..calculus.piecewise import to_function
 from ..calculus.separable import Separable
-from ..calculus.smooth import over_lowest_powers
 from ..calculus.writing import piece_expr
 from ..errors import MatcopulaError, UndecidedError
 from ..exact.scalar import ONE, ZERO, factored_expr, to_expr

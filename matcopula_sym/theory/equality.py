@@ -9,7 +9,8 @@ import sympy as sp
 from flint import fmpq
 
 from ..calculus.atoms import X
-from ..calculus.piecewise import SWITCHES, convert
+from ..calculus.cases import SWITCHES
+from ..calculus.piecewise import convert
 from ..calculus.separable import Separable
 from ..calculus.splitting import split
 from ..errors import MatcopulaError, UndecidedError

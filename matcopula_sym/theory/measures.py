@@ -104,5 +104,5 @@ def tail_coefficients(model: Model) -> tuple[Any, Any]:
     if not is_zero(matrix[0, 0] - 1):
         raise InputError("C(1, 1) is not 1, so the upper tail coefficient does not exist")
     last = max((f.pieces[-1] for f in primitives), key=lambda piece: piece.inside)
-    slope = combine([(fmpq(2), constant_terms(ONE)), (-ONE, derivative(diagonal(-1), last.inside))])
+    slope = combine([(fmpq(2), constant_terms(ONE)), (-ONE, derivative(diagonal(-1), last.interval))])
     return limit(multiply(diagonal(0), {atom(-1): ONE}), ZERO, 1, True), limit(slope, ONE, -1, True)
