@@ -9,20 +9,20 @@ Matrix([
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import sympy as sp
 
-from .calculus.function import CONSTANT, Function
+from .calculus.function import Function
 from .calculus.piecewise import to_function
 from .calculus.separable import Separable
-from .calculus.span import Coordinates
 from .calculus.writing import function_expr
 from .clock import DEFAULT_TIMEOUT, attempt, within
 from .errors import InputError
 from .exact.convert import to_number
 from .exact.matrix import Mat
 from .exact.matrix_roots import matrix_root
+from .exact.provisos import deriving, require
 from .exact.scalar import tidy
 from .notation.printing import brief, readable
 from .notation.reading import read_constant, read_functions, read_matrix
@@ -35,12 +35,15 @@ from .theory.best import best
 from .theory.changes import Change, SymmetricChange, gram_schmidt
 from .theory.frame import Frame
 from .theory.measures import LINEAR_FORMS, measure_name
+from .theory.members import assumptions
 from .theory.model import Model
+from .theory.special_values import poles_of, quietly, with_warning
 from .verdict import Verdict
 
 if TYPE_CHECKING:
     from .copula import MatrixCopula
 
+T = TypeVar("T")
 _MOST_SHOWN = 6
 _LARGEST_REPORTED_ROOT = 8
 _REPORT_SECONDS = 10.0
@@ -90,44 +93,60 @@ class Basis(Immutable):
     _frame: Frame
     #: how an orthonormal basis comes from the frame that it computes in
     _change: Change | None
-    _typed: list[sp.Expr] | None
 
     def __init__(self, functions: Iterable[Any]) -> None:
-        exprs = read_functions(functions)
-        members = bases.read_members(exprs)
-        bases.check_basis(members, exprs)
-        self.__dict__.update(_frame=Frame(members), _change=None, _typed=exprs)
+        self.__dict__.update(_frame=bases.typed_frame(read_functions(functions), centre=False), _change=None)
 
     @classmethod
-    def _of(cls, frame: Frame, change: Change | None = None, typed: list[sp.Expr] | None = None) -> "Basis":
+    def _of(cls, frame: Frame, change: Change | None = None) -> "Basis":
         basis = cls.__new__(cls)
-        basis.__dict__.update(_frame=frame, _change=change, _typed=typed)
+        basis.__dict__.update(_frame=frame, _change=change)
         return basis
 
     @classmethod
     def centered(cls, functions: Iterable[Any]) -> "Basis":
         """1, followed by the functions less their means. A leading 1 is not repeated."""
         exprs = read_functions(functions)
-        exprs = exprs[1:] if exprs[:1] == [1] else exprs
-        members = bases.read_members(exprs)
-        means = bases.means_of(members) if members else []
-        centred = [CONSTANT, *(f - CONSTANT.scaled(mean) for f, mean in zip(members, means))]
-        bases.check_independent(centred, "psi")
-        return cls._of(
-            Frame(centred), typed=[sp.S.One, *(expr - tidy(mean) for expr, mean in zip(exprs, means))]
-        )
+        return cls._of(bases.typed_frame(exprs[1:] if exprs[:1] == [1] else exprs, centre=True))
 
     @classmethod
     def from_partition(cls, xi: Iterable[Any]) -> "Basis":
         """ψ = Hξ for a partition of unity: non-negative functions that sum to 1, each with integral 1/p."""
-        exprs = read_functions(xi)
-        parts = bases.read_members(exprs)
-        bases.check_partition(parts, exprs)
-        return cls._of(bases.partition_frame(parts))
+        return cls._of(bases.typed_partition(read_functions(xi)))
 
     @property
     def size(self) -> int:
         return self._frame.size
+
+    @property
+    def assumptions(self) -> sp.Basic:
+        """The condition on its parameters under which these are the functions of a basis, and Γ holds."""
+        with deriving() as needs:
+            if self._frame.names:
+                needs.update(poles_of(self._frame.gram.to_sympy(), sp.And(*self._frame.needs)))
+        return assumptions(
+            Model(
+                self._frame,
+                self._frame.independence,
+                stated=self._frame.stated,
+                needs=self._frame.needs | needs,
+            )
+        )
+
+    def _derived(self, work: Callable[[], T]) -> T:
+        """A formula, with a warning if it holds for some parameter values only."""
+
+        def with_conditions() -> T:
+            with deriving() as needs:
+                result = work()
+            if frame.names:
+                needs |= frame.needs
+                entries = result if isinstance(result, sp.MatrixBase) else [result]
+                require(sp.And(*needs, *poles_of(entries, sp.And(frame.stated, *needs))))
+            return result
+
+        frame = self._frame
+        return with_warning(with_conditions, frame.stated)
 
     def _written(self, functions: list[Function], typed: list[sp.Expr] | None = None) -> sp.ImmutableMatrix:
         column = sp.ImmutableMatrix(typed or [function_expr(f, t, factored=typed is None) for f in functions])
@@ -138,23 +157,33 @@ class Basis(Immutable):
 
     @cached_property
     def functions(self) -> sp.ImmutableMatrix:
-        return self._written(self._frame.functions, self._typed or [])
+        return self._written(self._frame.functions, self._frame.typed or [])
 
     def primitive(self) -> sp.ImmutableMatrix:
         """Ψ(t) = ∫₀ᵗ ψ."""
-        return self._written(self._frame.primitives)
+        return self._derived(lambda: self._written(self._frame.primitives))
 
     def gram(self) -> sp.ImmutableMatrix:
         """Γ = ∫ ψψᵀ."""
-        return (Mat.identity(self.size) if self._change else self._frame.gram).to_sympy(tidy)
+        return self._derived(
+            lambda: (Mat.identity(self.size) if self._change else self._frame.gram).to_sympy(tidy)
+        )
 
     def gram_sqrt(self) -> sp.ImmutableMatrix:
         """The symmetric positive square root of Γ."""
-        return self.gram() if self._change else matrix_root(self._frame.gram, inverse=False)
+        return (
+            self.gram()
+            if self._change
+            else self._derived(lambda: matrix_root(self._frame.gram, inverse=False))
+        )
 
     def gram_inv_sqrt(self) -> sp.ImmutableMatrix:
         """The symmetric positive square root of Γ⁻¹."""
-        return self.gram() if self._change else self._symmetric.written
+        return (
+            self.gram()
+            if self._change
+            else self._derived(lambda: self._frame.gram and self._symmetric.written)
+        )
 
     @cached_property
     def _symmetric(self) -> SymmetricChange:
@@ -162,17 +191,22 @@ class Basis(Immutable):
 
     def mu(self) -> sp.ImmutableMatrix:
         """μ = ∫ tψ(t) dt."""
-        return (self._change.times(self._frame.mu) if self._change else self._frame.mu).to_sympy(tidy)
+        frame, change = self._frame, self._change
+        return self._derived(lambda: (change.times(frame.mu) if change else frame.mu).to_sympy(tidy))
 
     def theta(self) -> sp.ImmutableMatrix:
         """Θ = ∫ Ψψᵀ."""
-        return (self._change.of_integrals(self._frame.theta) if self._change else self._frame.theta).to_sympy(
-            tidy
+        frame, change = self._frame, self._change
+        return self._derived(
+            lambda: (change.of_integrals(frame.theta) if change else frame.theta).to_sympy(tidy)
         )
 
     def kernel(self) -> sp.Expr:
         """q(u, v) = ψ(u)ᵀΓ⁻¹ψ(v)."""
-        return Separable(self._frame.functions, self._frame.gram_inverse, self._frame.functions).to_expr(u, v)
+        frame = self._frame
+        return self._derived(
+            lambda: Separable(frame.functions, frame.gram_inverse, frame.functions).to_expr(u, v)
+        )
 
     def orthonormal(self, method: str = "symmetric") -> "Basis":
         """φ = Γ^{-1/2}ψ, or with "gram_schmidt" the triangular one."""
@@ -180,17 +214,17 @@ class Basis(Immutable):
             raise InputError(f'the method must be "symmetric" or "gram_schmidt", not {method!r}')
         if self._change:
             return self
-        gram = self._frame.gram
+        gram = with_warning(lambda: self._frame.gram, self._frame.stated)
         triangular = method == "gram_schmidt" or len(gram.blocks()) == self.size
-        return Basis._of(self._frame, gram_schmidt(gram) if triangular else self._symmetric, self._typed)
+        return Basis._of(self._frame, gram_schmidt(gram) if triangular else self._symmetric)
 
-    def _substituted(self, values: dict[sp.Symbol, sp.Expr]) -> "Basis | None":
-        """`None` if the functions are no basis at these values."""
-        try:
-            basis = Basis([f.xreplace(values) for f in Basis._of(self._frame, None, self._typed).functions])
-        except InputError:
-            return None
-        return basis.orthonormal(self._change.method) if self._change else basis
+    def _model_of(self, matrix: Mat) -> Model:
+        """For a matrix over the frame."""
+        frame = self._frame
+        with deriving() as needs:
+            if self._change and frame.names:  # an orthonormal basis rests on Γ
+                require(sp.And(*poles_of(frame.gram.to_sympy(), sp.true)))
+        return Model(frame, matrix, stated=frame.stated, needs=frame.needs | needs)
 
     def _check_shape(self, matrix: Mat) -> None:
         if matrix.shape != (self.size, self.size):
@@ -205,10 +239,7 @@ class Basis(Immutable):
 
     def _explicit(self, functions: list[Function]) -> list[Function]:
         """This basis's own version of the frame's functions or primitives."""
-        if self._change is None:
-            return functions
-        coordinates = Coordinates(functions)
-        return [coordinates.function(row) for row in self._change.times(coordinates.matrix).rows]
+        return self._change.applied(functions) if self._change else functions
 
     def contains(self, matrix: Any, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
         """Is ψ(u)ᵀ·matrix·ψ(v) the density of a copula?"""
@@ -269,7 +300,7 @@ class Basis(Immutable):
 
     def __repr__(self) -> str:
         if isinstance(self._change, SymmetricChange):
-            return f"{Basis._of(self._frame, None, self._typed)}.orthonormal()"
+            return f"{Basis._of(self._frame)}.orthonormal()"
         if self.size > 4 * _MOST_SHOWN:
             return f"Basis(<{self.size} functions>)"
         shown = [readable(f) for f in self.functions[:_MOST_SHOWN]]
@@ -291,16 +322,17 @@ class Basis(Immutable):
         return hash((Basis, self.size))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        frame = self._frame
-        listed = [frame.functions, frame.primitives] if "primitives" in frame.__dict__ else [frame.functions]
-        method = self._change and self._change.method
-        return _restore, (
-            [[function_expr(f, t) for f in functions] for functions in listed],
-            method,
-            self._typed,
-        )
+        return _over, (self._frame, self._change and self._change.method)
+
+
+def _over(frame: Frame, method: str | None) -> Basis:
+    with quietly():
+        return Basis._of(frame).orthonormal(method) if method else Basis._of(frame)
 
 
 def _restore(listed: list[list[sp.Expr]], method: str | None, typed: list[sp.Expr] | None) -> Basis:
-    basis = Basis._of(Frame(*([to_function(expr, t) for expr in exprs] for exprs in listed)), None, typed)
-    return basis.orthonormal(method) if method else basis
+    """Opens what release 0.1 pickled."""
+    with deriving() as needs:
+        frame = Frame(*([to_function(expr, t) for expr in exprs] for exprs in listed))
+    frame.typed, frame.needs = typed, frozenset(needs)
+    return _over(frame, method)

@@ -7,42 +7,53 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
 from . import limits
 from .basis import Basis, Immutable
-from .calculus.separable import Separable
 from .clock import DEFAULT_TIMEOUT, within
 from .errors import InputError, MatcopulaError
+from .exact.conditions import conjunction
 from .exact.matrix import Mat
+from .exact.provisos import deriving
 from .exact.scalar import tidy
 from .notation.family_file import family_text, parse_family
 from .notation.files import read_text, write_text
 from .notation.printing import formula_text, readable
-from .notation.reading import match_parameters, read_constant, read_expression, read_formula, read_matrix
-from .notation.symbols import name_key, u, unification, v
+from .notation.reading import (
+    match_parameters,
+    read_condition,
+    read_constant,
+    read_expression,
+    read_formula,
+    read_matrix,
+)
+from .notation.symbols import in_name_order, name_key, u, unification, v
 from .notation.tex import Writer
 from .report import document, plots
 from .report.analysis import analyse
 from .theory import admissible, algebra, bases, measures, simulation
-from .theory.boxes import stretches_of
 from .theory.certificates import stated_formula
 from .theory.changes import Change, SymmetricChange
-from .theory.construction import from_formula, substituted, unified
+from .theory.construction import from_formula
 from .theory.equality import fingerprint, same_function
-from .theory.evaluation import evaluated
-from .theory.frame import Frame
+from .theory.evaluation import as_typed, evaluated
+from .theory.members import assumptions, derived, restricted, substituted, unified
 from .theory.model import Formula, Model
 from .theory.properties import check_direction, property_asker
 from .theory.questions import Asker, membership
 from .theory.ranges import MeasureRange, measure_range
 from .theory.sigma import schweizer_wolff
+from .theory.special_values import case_bearers, for_every_value, quietly, warn_unless_true, with_warning
+from .theory.stretches import stretches_of
 from .theory.verification import answer, timed_verdict
 from .verdict import Verdict
 
+T = TypeVar("T")
 _MOST_SHOWN = 4
 
 
@@ -60,7 +71,7 @@ class MatrixCopula(Immutable):
         inner = inner.substitute(
             {s: own[name_key(s)] for s in inner.symbols() - basis._frame.symbols if name_key(s) in own}
         )
-        self.__dict__.update(_model=Model(basis._frame, inner), basis=basis)
+        self.__dict__.update(_model=basis._model_of(inner), basis=basis)
 
     @classmethod
     def _of(cls, model: Model, *candidates: Basis) -> "MatrixCopula":
@@ -94,7 +105,7 @@ class MatrixCopula(Immutable):
     @classmethod
     def _of_weights(cls, basis: Basis, weights: Mat) -> "MatrixCopula":
         basis._check_shape(weights)
-        return cls._of(Model(basis._frame, bases.partition_matrix(weights)), basis)
+        return cls._of(basis._model_of(bases.partition_matrix(weights)), basis)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "MatrixCopula":
@@ -109,21 +120,27 @@ class MatrixCopula(Immutable):
             copula = cls(table["basis"], table["matrix"])
         else:
             copula = cls.from_partition(table["partition"], table["matrix"])
+        copula = copula.assuming(table["assuming"]) if "assuming" in table else copula
         copula = copula.subs(table.get("set", {}))
         return copula.orthonormal(table["orthonormal"]) if "orthonormal" in table else copula
 
     def save(self, path: str | os.PathLike[str], name: str | None = None, overwrite: bool = False) -> None:
         """Write a TOML family file, after checking that it reads back as this copula."""
         table: dict[str, Any] = {} if name is None else {"name": str(name)}
-        if self._model.formula or self._model.residual:
+        if self._model.formula or self._model.strays:
             kind, expr = stated_formula(self._model)
             table[kind] = formula_text(expr)
         else:
             symmetric = isinstance(self.basis._change, SymmetricChange)
             plain = MatrixCopula._of(self._model) if symmetric else self
             table["basis"] = [formula_text(f) for f in plain.basis.functions]
-            table["matrix"] = [[formula_text(entry) for entry in row] for row in plain.matrix.tolist()]
+            table["matrix"] = [
+                [formula_text(entry) for entry in row] for row in plain._general_matrix.tolist()
+            ]
             table |= {"orthonormal": "symmetric"} if symmetric else {}
+        # A recipe cannot be written down, so the file holds the family only where its formula is right.
+        if (condition := self.assumptions if self._model.recipe else self._model.stated) is not sp.true:
+            table["assuming"] = formula_text(condition)
         text = family_text(table)
         try:
             same = MatrixCopula._of_table(parse_family(text, "the file")) == self
@@ -137,10 +154,56 @@ class MatrixCopula(Immutable):
 
     # Parts
 
+    def _entries(self, model: Model) -> list[sp.Expr]:
+        if model.frame is not self._model.frame and Basis._of(model.frame) != Basis._of(self._model.frame):
+            raise InputError("this member has a basis of its own")
+        change = self.basis._change
+        return [tidy(x) for x in (change.from_frame(model.matrix) if change else model.matrix).entries()]
+
     @cached_property
+    def _general_matrix(self) -> sp.ImmutableMatrix:
+        """Right where `assumptions` holds."""
+        size = self.basis.size
+        entries = self._entries(self._model)
+        return sp.ImmutableMatrix(size, size, [sp.piecewise_fold(x) if x.args else x for x in entries])
+
+    @property
     def matrix(self) -> sp.ImmutableMatrix:
-        change, inner = self.basis._change, self._model.matrix
-        return (change.from_frame(inner) if change else inner).to_sympy(tidy)
+        if not self._model.needs:
+            return self._general_matrix
+        if self._model.frame.symbols or case_bearers(self._model):
+            warn_unless_true(conjunction([self.assumptions], self._model.stated))
+            return self._general_matrix
+        return sp.ImmutableMatrix(self.basis.size, self.basis.size, self._formulas(self._entries))
+
+    @cached_property
+    def assumptions(self) -> sp.Basic:
+        """The condition under which its formulas hold: what was stated, and what the derivation needed."""
+        return assumptions(self._model)
+
+    def assuming(self, condition: Any) -> "MatrixCopula":
+        """The same family where the condition holds. Every question is then asked there only."""
+        stated = read_condition(condition, in_name_order(self._model.names))
+        return self._like(within(DEFAULT_TIMEOUT, lambda: restricted(self._model, stated), "finding a basis"))
+
+    def _like(self, model: Model) -> "MatrixCopula":
+        """In this basis, or one that is orthonormal in the same way."""
+        change = self.basis._change
+        if (
+            not change
+            or model.frame is self._model.frame
+            or model.formula
+            or model.frame.size != self.basis.size
+        ):
+            return MatrixCopula._of(model, self.basis)
+        with quietly():
+            return MatrixCopula._of(model).orthonormal(change.method)
+
+    def _formulas(self, work: Callable[[Model], list[sp.Expr]]) -> list[sp.Expr]:
+        return self._conditional(lambda: for_every_value(work, self._model))
+
+    def _conditional(self, work: Callable[[], T]) -> T:
+        return with_warning(work, self._model.stated)
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
@@ -149,7 +212,7 @@ class MatrixCopula(Immutable):
 
     def _by_parameter(self, given: Any, named: Mapping[str, Any]) -> dict[sp.Symbol, Any]:
         try:
-            return match_parameters({**dict(given or {}), **named}, self.parameters)
+            return match_parameters({**dict(given or {}), **named}, in_name_order(self._model.names))
         except (TypeError, ValueError) as error:
             raise (
                 error
@@ -163,52 +226,37 @@ class MatrixCopula(Immutable):
         chosen = {
             s: read_constant(x, f"the value of {s}") for s, x in self._by_parameter(values, named).items()
         }
-        kept = [symbol for symbol in self.parameters if symbol not in chosen]
+        kept = [symbol for symbol in self._model.names if symbol not in chosen]
         renaming = unification({*kept, *(s for value in chosen.values() for s in value.free_symbols)})
         chosen = {s: x.xreplace(renaming) for s, x in chosen.items()} | {
             s: renaming[s] for s in kept if s in renaming
         }
-        if (
-            not self._model.formula
-            and not self._model.residual
-            and not self._model.frame.symbols.isdisjoint(chosen)
-        ):
-            basis = self.basis._substituted(chosen)
-            if basis is not None:
-                return MatrixCopula._of(Model(basis._frame, self._model.matrix.substitute(chosen)), basis)
-        return MatrixCopula._of(substituted(self._model, chosen), self.basis) if chosen else self
+        return self._like(substituted(self._model, chosen)) if chosen else self
 
     def orthonormal(self, method: str = "symmetric") -> "MatrixCopula":
         """The same copula as (φ, A)."""
         return MatrixCopula._of(self._model, self.basis.orthonormal(method))
 
-    def _value(self, function: Separable, x: Any, y: Any, kind: str) -> sp.Expr:
-        formula = self._model.formula
+    def _value(self, kind: str, x: Any, y: Any) -> sp.Expr:
         point = [read_expression(z, "a coordinate") for z in (x, y)]
-        return evaluated(
-            function,
-            point[0],
-            point[1],
-            formula.expr if formula and formula.kind == kind else None,
-            kind == "cdf",
-        )
+        if (typed := as_typed(self._model, kind, *point)) is not None:
+            return typed
+        return self._formulas(lambda model: [evaluated(model, kind, *point)])[0]
 
     def cdf(self, x: Any = u, y: Any = v) -> sp.Expr:
-        return self._value(self._model.cdf, x, y, "cdf")
+        return self._value("cdf", x, y)
 
     def density(self, x: Any = u, y: Any = v) -> sp.Expr:
-        return self._value(self._model.density, x, y, "density")
+        return self._value("density", x, y)
 
     def conditional_cdf(self, x: Any = u, y: Any = v, given: str = "u") -> sp.Expr:
         """∂C/∂u at (x, y), which is P(V ≤ y | U = x); or ∂C/∂v when `given` is "v"."""
-        frame = self._model.frame
-        left, right = (frame.functions, frame.primitives)[:: 1 if check_direction(given) == "u" else -1]
-        return self._value(Separable(left, self._model.grounded_matrix(), right), x, y, "conditional")
+        return self._value(check_direction(given), x, y)
 
     # Measures
 
     def _measure(self, name: str) -> sp.Expr:
-        return tidy(measures.measure(self._model, name))
+        return self._formulas(lambda model: [tidy(measures.measure(model, name))])[0]
 
     def spearman_rho(self) -> sp.Expr:
         return self._measure("rho")
@@ -233,18 +281,21 @@ class MatrixCopula(Immutable):
 
     def schweizer_wolff_sigma(self) -> sp.Expr:
         """Exact if C − uv has one sign or one term; otherwise an integral for `evalf`."""
-        return schweizer_wolff(self._model)
+        return self._formulas(lambda model: [schweizer_wolff(model)])[0]
 
     def tail_dependence(self) -> tuple[sp.Expr, sp.Expr]:
         """(lower, upper)."""
-        lower, upper = measures.tail_coefficients(self._model)
-        return tidy(lower), tidy(upper)
+        lower, upper = self._formulas(lambda model: list(map(tidy, measures.tail_coefficients(model))))
+        return lower, upper
 
     def measure_range(self, name: str, timeout: float | None = DEFAULT_TIMEOUT) -> MeasureRange:
         """The exact range of a measure over the admissible set of one or two parameters."""
-        return within(
+        return self._timed(
             timeout, lambda: measure_range(self._model, measures.measure_name(name)), "finding the range"
         )
+
+    def _timed(self, timeout: float | None, work: Callable[[], T], what: str) -> T:
+        return self._conditional(lambda: within(timeout, work, what))
 
     # Proofs
 
@@ -252,7 +303,9 @@ class MatrixCopula(Immutable):
         self, ask: Asker, ranges: Mapping[sp.Symbol, Any], timeout: float | None, alternatives: str
     ) -> Verdict:
         stretches = {symbol: stretches_of(claimed) for symbol, claimed in ranges.items()}
-        return timed_verdict(timeout, lambda: answer(ask, self._model, stretches, alternatives))
+        return self._conditional(
+            lambda: timed_verdict(timeout, lambda: answer(ask, self._model, stretches, alternatives))
+        )
 
     def verify(
         self,
@@ -273,29 +326,37 @@ class MatrixCopula(Immutable):
             None if parameter is None else next(iter(match_parameters({parameter: None}, self.parameters)))
         )
         chosen = admissible.chosen_parameter(self._model, named)
-        return within(
+        return self._timed(
             timeout, lambda: admissible.admissible_set(self._model, chosen), "finding the admissible set"
         )
 
     def admissible_region(self, timeout: float | None = DEFAULT_TIMEOUT) -> sp.Basic:
         """The condition on all parameters under which it is a copula."""
-        return within(
+        return self._timed(
             timeout, lambda: admissible.admissible_region(self._model), "finding the admissible region"
         )
 
     def has_property(
-        self, name: str, given: str = "u", *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any
+        self,
+        name: str,
+        given: str = "u",
+        ranges: Mapping[Any, Any] | None = None,
+        *,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        **named: Any,
     ) -> Verdict:
         """PQD, NQD, LTD, RTI, SI, TP2, exchangeable, radially_symmetric or idempotent, as in `verify`."""
         ask = property_asker(name, given, of_copula=False)
-        return self._answer(ask, self._by_parameter(None, ranges), timeout, "property_set()")
+        return self._answer(ask, self._by_parameter(ranges, named), timeout, "property_set()")
 
     def property_set(self, name: str, given: str = "u", timeout: float | None = DEFAULT_TIMEOUT) -> sp.Set:
         """The values of the one parameter for which it is a copula with the property."""
         ask = property_asker(name, given, of_copula=True)
         if len(self.parameters) != 1:
             raise InputError("property_set needs exactly one parameter; use subs, or has_property")
-        return within(timeout, lambda: admissible.solve_one(ask, self._model).as_set(), "finding the set")
+        return self._timed(
+            timeout, lambda: admissible.solve_one(ask, self._model).as_set(), "finding the set"
+        )
 
     # Algebra
 
@@ -303,26 +364,26 @@ class MatrixCopula(Immutable):
         """The ⋆ product."""
         if not isinstance(other, MatrixCopula):
             return NotImplemented
-        return MatrixCopula._of(algebra.star(*unified([self._model, other._model])), self.basis)
+        return MatrixCopula._of(derived(algebra.star, *unified([self._model, other._model])), self.basis)
 
     def __pow__(self, n: Any) -> "MatrixCopula":
-        return MatrixCopula._of(algebra.star_power(self._model, read_constant(n, "the exponent")), self.basis)
+        return MatrixCopula._of(
+            derived(algebra.star_power, self._model, read_constant(n, "the exponent")), self.basis
+        )
 
     def transpose(self) -> "MatrixCopula":
         """C(v, u)."""
-        return MatrixCopula._of(algebra.transpose(self._model), self.basis)
+        return MatrixCopula._of(derived(algebra.transpose, self._model), self.basis)
 
     def survival(self) -> "MatrixCopula":
         """u + v − 1 + C(1 − u, 1 − v)."""
-        return MatrixCopula._of(algebra.survival(self._model), self.basis)
+        return MatrixCopula._of(derived(algebra.survival, self._model), self.basis)
 
     def _on_leading(self, shorten: Callable[[Model, int], Model], count: int) -> "MatrixCopula":
-        model, change = self._model, self.basis._change
+        result, change = self._model, self.basis._change
         if isinstance(change, SymmetricChange):  # its first functions involve the whole frame
-            frame = Frame(*map(self.basis._explicit, (model.frame.functions, model.frame.primitives)))
-            frame.gram = Mat.identity(frame.size)
-            model, change = Model(frame, change.from_frame(model.grounded_matrix())), None
-        result = shorten(model, count)
+            result, change = derived(algebra.in_symmetric_basis, result), None
+        result = derived(shorten, result, count)
         kept = range(result.frame.size)
         return MatrixCopula._of(
             result, Basis._of(result.frame, change and Change(change.matrix.select(kept, kept)))
@@ -371,32 +432,41 @@ class MatrixCopula(Immutable):
         self, standalone: bool = False, title: str | None = None, timeout: float | None = DEFAULT_TIMEOUT
     ) -> str:
         """LaTeX: the basis, Γ, the matrix, the verdict, the admissible set and the measures."""
-        parts = self.basis.functions, self.matrix, self.basis._reported(False)
-        return document.family_report(analyse(self._model, timeout), *parts, title, standalone)
+        parts = self.basis.functions, self._general_matrix, self.basis._reported(False)
+        with quietly():
+            return document.family_report(analyse(self._model, timeout), *parts, title, standalone)
 
     # A value
 
     def _lines(self, writer: Writer) -> list[str]:
+        stated = self.assumptions if not self._model.formula else self._model.stated
+        condition = [] if stated is sp.true else [rf"\text{{for }} {writer.write(stated)}"]
         if line := document.formula_line(writer, self._model):
-            return [line]
+            return [line, *condition]
         return [
             r"c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)",
-            f"B = {writer.write(self.matrix)}",
+            f"B = {writer.write(self._general_matrix)}",
             *self.basis._lines(writer),
+            *condition,
         ]
 
     def __repr__(self) -> str:
+        stated = self._model.stated if self._model.formula or not self._model.recipe else self.assumptions
+        return self._plain_repr() + ("" if stated is sp.true else f".assuming({readable(stated)!r})")
+
+    def _plain_repr(self) -> str:
         if (formula := self._model.formula) and len(text := readable(formula.expr)) < 400:
             return f"MatrixCopula.from_{formula.kind}({text!r})"
         size = self.basis.size
         small = size <= _MOST_SHOWN and not isinstance(self.basis._change, SymmetricChange)
-        matrix = readable(self.matrix.tolist()) if small else f"<{size} × {size} matrix>"
+        matrix = readable(self._general_matrix.tolist()) if small else f"<{size} × {size} matrix>"
         return f"MatrixCopula({self.basis}, {matrix})"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MatrixCopula):
             return NotImplemented
-        return same_function(*unified([self._model, other._model]))
+        with deriving():
+            return same_function(*unified([self._model, other._model]))
 
     @cached_property
     def _hash(self) -> int:
@@ -406,11 +476,16 @@ class MatrixCopula(Immutable):
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        model = self._model
-        if model.residual:
-            return MatrixCopula.from_cdf, (stated_formula(model).expr,)
-        return _restore, (self.basis, model.matrix.to_sympy(), model.formula)
+        return MatrixCopula._of, (self._model, self.basis)
 
 
 def _restore(basis: Basis, matrix: sp.ImmutableMatrix, formula: Formula | None) -> MatrixCopula:
-    return MatrixCopula._of(Model(basis._frame, Mat.from_sympy(matrix), None, formula), basis)
+    """Opens what release 0.1 pickled."""
+    model = replace(basis._model_of(Mat.from_sympy(matrix)), formula=formula)
+    if (
+        formula
+        and (formula.expr.has(sp.Piecewise) or model.frame.symbols)
+        and not (again := from_formula(formula)).is_plain
+    ):
+        model = again
+    return MatrixCopula._of(model, basis)

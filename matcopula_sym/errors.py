@@ -17,6 +17,10 @@ class UndefinedError(InputError):
     """The formula has no real value: it divides by zero, or takes a root of a negative number."""
 
 
+class OutsideDomainError(InputError):
+    """A parameter value breaks what was assumed of it."""
+
+
 class NotSeparableError(InputError):
     """The formula is not a finite sum of products f(u)·g(v)."""
 
@@ -27,6 +31,10 @@ class UndecidedError(MatcopulaError):
 
 class TimeLimitError(UndecidedError):
     """The time allowed ran out."""
+
+
+class DefectError(MatcopulaError):
+    """A cross-check of our own work failed, so no answer is given."""
 
 
 class AssumptionWarning(UserWarning):

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,24 +15,24 @@ from .calculus.integration import integrate_budget
 from .clock import DEFAULT_TIMEOUT, seconds_allowed, within
 from .copula import MatrixCopula
 from .errors import InputError
-from .exact.convert import to_number
 from .exact.digits import DigitMatrix, digits_of, matrix_digits
 from .exact.scalar import factored_expr, tidy
 from .notation.files import read_text
-from .notation.reading import match_parameters, read_constant, read_expression, read_formula
+from .notation.reading import match_parameters, read_condition, read_constant, read_expression, read_formula
 from .notation.samples import read_pairs
-from .notation.symbols import unification
+from .notation.symbols import in_name_order, unification
 from .notation.tex import Writer, decimal, latex_of, where_clauses
 from .notation.tex_layout import BREAK, as_math, escaped
 from .recheck.checker import confirm
 from .recheck.pieces import Rejected
 from .report.document import MEASURE_SYMBOLS, range_line
 from .theory import algebra, equality, estimation, projection
-from .theory.boxes import stretches_of
-from .theory.construction import unified
+from .theory.members import both, derived, pair, restricted, unified
 from .theory.model import Formula, Model
-from .theory.properties import concordance
+from .theory.properties import excess_over, is_nonnegative_excess
 from .theory.ranges import MeasureRange
+from .theory.special_values import for_every_value, with_warning
+from .theory.stretches import stretches_of
 from .theory.verification import answer, timed_verdict
 from .verdict import Verdict
 
@@ -59,29 +59,42 @@ def mixture(copulas: Iterable[MatrixCopula], weights: Iterable[Any]) -> MatrixCo
     symbols = {symbol for share in shares for symbol in share.free_symbols}
     models = _models(copulas, symbols)
     renaming = unification(symbols.union(*(model.parameters for model in models)))
-    model = algebra.mixture(models, [to_number(share.xreplace(renaming)) for share in shares])
+    model = derived(algebra.mixture, tuple(models), tuple(share.xreplace(renaming) for share in shares))
     return MatrixCopula._of(model, copulas[0].basis)
+
+
+def _of_pair(work: Callable[[Model, Model], sp.Expr], a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
+    model = pair(*_models([a, b]))
+    return with_warning(lambda: for_every_value(lambda member: [work(*both(member))], model)[0], model.stated)
 
 
 def inner(a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
     """≺a, b≻ = ∬ a(u, v)·b(v, u)."""
-    return tidy(algebra.twisted_product(*_models([a, b])))
+    return _of_pair(lambda x, y: tidy(algebra.twisted_product(x, y)), a, b)
 
 
 def l2_distance(a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
     """The L² norm of the difference of the densities."""
-    return sp.sqrt(factored_expr(algebra.squared_distance(*_models([a, b]))))
+    return _of_pair(lambda x, y: sp.sqrt(factored_expr(algebra.squared_distance(x, y))), a, b)
 
 
 def less_concordant(
-    a: MatrixCopula, b: MatrixCopula, *, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any
+    *copulas: MatrixCopula, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any
 ) -> Verdict:
-    """Is the cdf of `a` nowhere above that of `b`? Parameters take ranges, as in `verify`."""
-    models = _models([a, b])
-    model, ask = concordance(*models)
-    claimed = match_parameters(ranges, [symbol for member in models for symbol in member.parameters])
+    """Of two copulas, is the first cdf nowhere above the second? Parameters take ranges, as in `verify`."""
+    # The copulas may be passed as a= and b=, and parameters may have those names too.
+    named = [ranges.pop(name) for name in "ab"[len(copulas) :] if name in ranges]
+    if len(models := _models([*copulas, *named])) != 2:
+        raise InputError(f"two copulas are needed, not {len(models)}")
+    model = derived(excess_over, *models)
+    claimed = match_parameters(ranges, in_name_order(model.names))
     stretches = {symbol: stretches_of(value) for symbol, value in claimed.items()}
-    return timed_verdict(timeout, lambda: answer(ask, model, stretches, "subs on both copulas"))
+    return with_warning(
+        lambda: timed_verdict(
+            timeout, lambda: answer(is_nonnegative_excess, model, stretches, "subs on both copulas")
+        ),
+        model.stated,
+    )
 
 
 def project(
@@ -95,9 +108,11 @@ def project(
 
     def work() -> Model:
         if isinstance(source, MatrixCopula):
-            return projection.project_model(frame, source._model)
-        return projection.project_formula(
-            frame, Formula("density" if cdf is None else "cdf", read_formula(source))
+            return derived(projection.project_model, frame, *unified([source._model], list(frame.names)))
+        return derived(
+            projection.project_formula,
+            frame,
+            Formula("density" if cdf is None else "cdf", read_formula(source)),
         )
 
     return MatrixCopula._of(within(timeout, work, "the projection"), basis)
@@ -108,7 +123,7 @@ def estimate(basis: Basis, sample: Any, centered: bool = False, ranks: bool = Fa
     basis, pairs = _as_basis(basis), read_pairs(sample, in_square=not ranks)
     if ranks:
         pairs = list(zip(*map(estimation.average_ranks, zip(*pairs))))
-    return MatrixCopula._of(estimation.estimate(basis._frame, pairs, centered), basis)
+    return MatrixCopula._of(derived(estimation.estimate, basis._frame, pairs, centered), basis)
 
 
 def _rows(value: Any) -> list[list[Any]] | None:
@@ -125,11 +140,14 @@ def _rows(value: Any) -> list[list[Any]] | None:
     return rows
 
 
-def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
+def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT, assuming: Any = True) -> Verdict:
     """For two expressions, matrices or copulas. The variables t, u and v range over [0, 1]."""
     if isinstance(a, MatrixCopula) or isinstance(b, MatrixCopula):
         models = _models([a, b])
-        return timed_verdict(timeout, lambda: equality.equal_models(*models))
+        names = in_name_order(models[0].names | models[1].names)
+        stated = sp.And(read_condition(assuming, names), *(model.stated for model in models))
+        models = [model if model.stated == stated else restricted(model, stated) for model in models]
+        return with_warning(lambda: timed_verdict(timeout, lambda: equality.equal_models(*models)), stated)
     tables = [_rows(x.functions if isinstance(x, Basis) else x) for x in (a, b)]
     if (tables[0] is None) != (tables[1] is None):
         raise InputError("a matrix cannot be compared with a single expression")
@@ -143,9 +161,11 @@ def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT) -> Verd
             {s for rows in sides for row in rows for x in row for s in x.free_symbols}
         ):
             sides = [[[x.xreplace(renaming) for x in row] for row in rows] for rows in sides]
+        names = {s for rows in sides for row in rows for x in row for s in x.free_symbols}
+        stated = read_condition(assuming, in_name_order(names))
         if tables[0] is None:
-            return equality.equal_expressions(sides[0][0][0], sides[1][0][0])
-        return equality.equal_matrices(*sides)
+            return with_warning(lambda: equality.equal_expressions(sides[0][0][0], sides[1][0][0]), stated)
+        return with_warning(lambda: equality.equal_matrices(*sides), stated)
 
     return timed_verdict(timeout, work)
 

@@ -14,7 +14,7 @@ from sympy.logic.boolalg import Boolean
 
 from ..errors import UndecidedError
 from ..exact.balls import ball
-from ..exact.conditions import relation
+from ..exact.conditions import conjunction, relation
 from ..exact.intervals import Range, RangeCompiler
 from ..precision import working_bits
 from .atoms import X
@@ -95,7 +95,7 @@ def _two_terms(base: sp.Expr, low: sp.Expr, high: sp.Expr) -> Boolean | None:
         leads = (sp.And(relation(gap, ">"), relation(x, ">")) for gap, x in ((q - p, c), (p - q, d)))
         return sp.true if c.is_positive and d.is_positive else sp.Or(*leads)
 
-    return sp.And(at(low), at(high))
+    return conjunction([at(low), at(high)])
 
 
 @lru_cache(maxsize=1024)

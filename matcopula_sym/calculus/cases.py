@@ -9,8 +9,9 @@ from sympy.logic.boolalg import Boolean
 
 from .. import limits
 from ..errors import UndefinedError
-from ..exact.conditions import relation
+from ..exact.conditions import exceptional_values, relation
 from ..exact.provisos import deriving, domain, is_known, is_possible, require
+from ..exact.signs import is_proved_zero
 
 CASES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside)
 STEPS = (sp.floor, sp.ceiling, sp.frac, sp.Mod)
@@ -91,6 +92,14 @@ def decided(expr: sp.Expr, parameters: set[sp.Symbol]) -> sp.Expr:
     return expr.replace(lambda node: isinstance(node, CASES), settle)
 
 
+def _changes_nothing(expr: sp.Expr, test: sp.Eq | sp.Ne) -> bool:
+    """Does the general branch give the special one's value where the equation holds?"""
+    gap = expr.xreplace({test: sp.true}) - expr.xreplace({test: sp.false})
+    if (solutions := exceptional_values(sp.Ne(*test.args))) is None:
+        return False
+    return all(not x.has(sp.nan, sp.zoo) and is_proved_zero(x) for x in map(gap.xreplace, solutions))
+
+
 def with_cases_as_factors(expr: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
     """Each case on the parameters becomes a term, with an indicator for a factor.
 
@@ -104,6 +113,8 @@ def with_cases_as_factors(expr: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
         part = decided(part, parameters)
         if (test := next(parameter_tests(part, parameters, (sp.Piecewise,)), None)) is None:
             return part
+        if isinstance(test, sp.Eq | sp.Ne) and _changes_nothing(part, test):
+            return lifted(part.xreplace({test: sp.true if isinstance(test, sp.Ne) else sp.false}), depth + 1)
         sides = {}
         for side in [sp.Ne(*test.args)] if isinstance(test, sp.Eq | sp.Ne) else [test, sp.Not(test)]:
             with deriving(sp.And(domain(), side)) as needs:

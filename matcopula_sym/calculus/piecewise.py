@@ -32,6 +32,7 @@ from .continuity import singular_where, unwrapped
 from .function import Function, Piece, aligned, combination
 from .smooth import Interval, rational_polynomial, smooth_terms
 from .values import limit
+from .wave_quotients import divided_out, divides_by_waves
 from .zeros import zeros_inside
 
 
@@ -66,6 +67,12 @@ def convert(expr: sp.Expr, low: Number, high: Number) -> Function:
     if isinstance(expr, sp.Mod | sp.frac):
         x, period = (*expr.args, sp.S.One)[:2]
         return convert(x - period * sp.floor(x / period), low, high)
+    if (
+        divides_by_waves(expr)
+        and (divided := divided_out(expr, {X})) is not None
+        and not divides_by_waves(divided)
+    ):
+        return convert(divided, low, high)
     if (plain := unwrapped(expr)) is not None:
         return convert(plain, low, high)
     if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Min | sp.Max) or isinstance(

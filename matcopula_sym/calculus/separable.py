@@ -46,6 +46,9 @@ class Separable:
     def product(cls, f: Function = CONSTANT, g: Function = CONSTANT, weight: Number = ONE) -> "Separable":
         return cls([f], Mat([[weight]]), [g])
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Separable, (self.left, self.matrix, self.right)
+
     def with_matrix(self, matrix: Mat) -> "Separable":
         return Separable(self.left, matrix, self.right)
 

@@ -16,7 +16,7 @@ from ..clock import attempt
 from ..errors import NotSeparableError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
-from ..exact.scalar import ONE, collect, factored_expr, to_expr, total
+from ..exact.scalar import ONE, collect, to_expr, total
 from ..exact.signs import rational_inside
 from ..notation.symbols import u, v
 from .atoms import UNIT, terms_expr
@@ -25,6 +25,7 @@ from .function import aligned
 from .piecewise import to_function
 from .separable import Separable
 from .smooth import side_of
+from .wave_quotients import divided_out
 
 #: (factor in u, factor in v) → coefficient
 Products: TypeAlias = dict[tuple[sp.Expr, sp.Expr], Any]
@@ -37,9 +38,9 @@ def split(expr: sp.Expr) -> Separable:
     try:
         products = _products(expr)
     except NotSeparableError:
-        if (cancelled := _after_cancelling(expr)) is None:
+        if (divided := divided_out(expr, {u, v})) is None or divided == expr:
             raise
-        products = cancelled
+        products = _products(divided)
     products = products or {_UNIT: 0 * ONE}
     rows = {f: k for k, f in enumerate(dict.fromkeys(f for f, _ in products))}
     columns = {g: k for k, g in enumerate(dict.fromkeys(g for _, g in products))}
@@ -235,19 +236,3 @@ def _strips(axis: int, variable: sp.Symbol, regions: list[Separable]) -> list[tu
     """(an inner point, the condition) for each strip between the regions' break points."""
     cells = aligned([f for region in regions for f in (region.left, region.right)[axis]])
     return [(rational_inside(low, high), _between(variable, low, high)) for low, high, _ in cells]
-
-
-def _after_cancelling(expr: sp.Expr) -> Products | None:
-    """Quotients that divide exactly, such as Fejér's kernel sin²(qπx)/sin²(πx) at x = u − v."""
-
-    def cancelled() -> Products:
-        waves = [w for w in expr.atoms(sp.sin, sp.cos) if {u, v} <= w.free_symbols]
-        unit = reduce(sp.gcd, [sp.expand(w.args[0]) for w in waves], sp.S.Zero)
-        angle, sine, cosine = sp.Dummy(), sp.Dummy(), sp.Dummy()
-        expanded = {w: sp.expand_trig(w.func(sp.cancel(w.args[0] / unit) * angle)) for w in waves}
-        rational = expr.xreplace(expanded).xreplace({sp.sin(angle): sine, sp.cos(angle): cosine})
-        return _products(
-            factored_expr(to_number(rational)).xreplace({sine: sp.sin(unit), cosine: sp.cos(unit)})
-        )
-
-    return attempt(_REWRITE_SECONDS, cancelled)

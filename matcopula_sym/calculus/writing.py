@@ -1,13 +1,17 @@
 """From a `Function` back to SymPy."""
 
+import copyreg
+
 import sympy as sp
 from flint import fmpq_poly
 
 from ..exact.convert import generator_for
 from ..exact.roots import rational
 from ..exact.scalar import Scalar, factored_expr, of_generator, tidy, to_expr, total
+from ..notation.symbols import t
 from .atoms import Atom, Terms, X, as_polynomial
 from .function import Function
+from .piecewise import to_function
 
 _MOST_FACTORS_DEGREE = 40
 
@@ -48,3 +52,7 @@ def function_expr(function: Function, variable: sp.Expr, factored: bool = False)
         return last[0]
     branches = [(value, sp.Lt(variable, to_expr(end), evaluate=False)) for value, end in first]
     return sp.Piecewise(*branches, (last[0], True), evaluate=False)
+
+
+# Atoms belong to one process, so a function is pickled as its formula.
+copyreg.pickle(Function, lambda function: (to_function, (function_expr(function, t), t)))

@@ -15,8 +15,9 @@ from ..copula import MatrixCopula
 from ..errors import InputError
 from ..exact.matrix import Mat
 from ..notation.reading import read_constant, read_formula, read_matrix
-from ..notation.symbols import t, u, v
-from ..theory.projection import cell_masses
+from ..notation.symbols import t
+from ..theory.members import derived
+from ..theory.projection import on_grid
 from . import bases
 
 __all__ = [
@@ -105,5 +106,6 @@ def approximate(cdf: Any, p: int, kind: str = "bernstein") -> MatrixCopula:
     """The Bernstein or checkerboard copula whose M is p times the masses of a p × p grid."""
     if kind not in ("bernstein", "checkerboard"):
         raise InputError(f'the kind must be "bernstein" or "checkerboard", not {kind!r}')
-    formula = cdf.cdf(u, v) if isinstance(cdf, MatrixCopula) else read_formula(cdf)
-    return _of_weights(getattr(bases, kind), cell_masses(formula, limits.count(p, "p", 1, limits.BASIS_SIZE)))
+    source = cdf._model if isinstance(cdf, MatrixCopula) else read_formula(cdf)
+    basis = getattr(bases, kind)(limits.count(p, "p", 1, limits.BASIS_SIZE))
+    return MatrixCopula._of(derived(on_grid, basis._frame, source), basis)

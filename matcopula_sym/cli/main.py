@@ -11,17 +11,18 @@ from typing import Any
 from .. import __version__, limits
 from ..clock import DEFAULT_TIMEOUT, seconds_allowed, within
 from ..copula import MatrixCopula
-from ..errors import InputError, MatcopulaError, UndecidedError
+from ..errors import DefectError, InputError, MatcopulaError, UndecidedError
 from ..notation.files import read_text, write_text
 from ..notation.reading import match_parameters
 from ..notation.samples import read_pairs
 from ..operations import estimate, integration_timeout, recheck
 from ..report.analysis import Analysis, analyse
 from ..report.document import family_report
-from ..theory.boxes import stretches_of
+from ..theory.special_values import quietly
+from ..theory.stretches import stretches_of
 from .console import plain_warnings, spell_what_cannot_be_shown
 from .data_file import read_data
-from .inputs import assignments, read_basis, read_family
+from .inputs import assignments, read_basis, read_family, stated_range
 from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress
 
@@ -57,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("source", metavar="FORMULA_OR_FILE", help="C(u,v), or a text, .tex or TOML file")
     check.add_argument("--density", action="store_true", help="the formula is the density")
     check.add_argument("--set", action="append", metavar="NAME=VALUE", help="give a parameter a value")
+    check.add_argument("--assume", action="append", metavar="CONDITION", help="ask only where this holds")
     check.add_argument("--claim", action="append", metavar="NAME=[A,B]", help="check a claimed range")
     check.add_argument("--certificate", metavar="FILE", help="save a certificate to a new file")
     basis = subcommand("basis", _basis, "the Gram matrix of a basis, its roots, mu and Theta")
@@ -91,7 +93,7 @@ def _family_output(
     if options.json:
         return json.dumps(formatter.family_json(copula, found, name) | extra, indent=2)
     if options.latex:
-        parts = copula.basis.functions, copula.matrix, copula.basis._reported(False)
+        parts = copula.basis.functions, copula._general_matrix, copula.basis._reported(False)
         return family_report(found, *parts, name, options.standalone, options.digits or 10).rstrip()
     lines = [(key, [str(value)]) for key, value in extra.items() if value is not None]
     return "\n".join(filter(None, [formatter.family_text(copula, found, name), labelled(lines)]))
@@ -106,11 +108,22 @@ def _check(options: Any) -> Result:
     copula, name = within(
         options.timeout, lambda: read_family(options.source, options.density, values), "finding a basis"
     )
+    for condition in options.assume or ():
+        copula = copula.assuming(condition)
     claimed = match_parameters(assignments(options.claim, "--claim"), copula.parameters)
-    if claimed and (free := [str(symbol) for symbol in copula.parameters if symbol not in claimed]):
+    if claimed and (
+        free := [
+            str(symbol)
+            for symbol in copula.parameters
+            if symbol not in {*claimed, *copula._model.stated.free_symbols}
+        ]
+    ):
         raise InputError(f"the claim leaves {', '.join(free)} free; add --set or another --claim")
     found = analyse(
-        copula._model, options.timeout, {symbol: stretches_of(text) for symbol, text in claimed.items()}
+        copula._model,
+        options.timeout,
+        {symbol: stretches_of(text) for symbol, text in claimed.items()},
+        stated_range(options.source, values),
     )
     saved = None
     if options.certificate:
@@ -188,8 +201,10 @@ def _run(options: Any) -> Result:
         seconds = seconds_allowed(options.timeout)
         if options.digits is not None:
             limits.count(options.digits, "the number of digits", 1, limits.DIGITS)
-        with plain_warnings(), progress(), integration_timeout(min(2.0, seconds / 10)):
+        with plain_warnings(), quietly(), progress(), integration_timeout(min(2.0, seconds / 10)):
             return options.run(options)
+    except DefectError as error:
+        status, code, message = "internal error", _INTERNAL, str(error)
     except MatcopulaError as error:
         status, code = (
             ("undecided", _EXIT["undecided"]) if isinstance(error, UndecidedError) else ("error", _BAD_INPUT)

@@ -148,7 +148,8 @@ class Formatter:
             rows.append(
                 ("read as", [f"{'C' if formula.kind == 'cdf' else 'c'}(u, v) = {readable(formula.expr)}"])
             )
-        rows += [("basis", _functions(copula.basis)), ("matrix", self._matrix(copula.matrix))]
+        rows += [] if found.assumptions is sp.true else [("assuming", [readable(found.assumptions)])]
+        rows += [("basis", _functions(copula.basis)), ("matrix", self._matrix(copula._general_matrix))]
         rows += [("claim", [found.claim])] if found.claim else []
         rows += [("verdict", [f"{verdict.status}: {verdict.reason}"]), ("method", [verdict.method])]
         if verdict.witness:
@@ -164,7 +165,11 @@ class Formatter:
                     [("" if found.parameter is None else f"{found.parameter} in ") + first + given, *rest],
                 )
             )
-        rows += [(key, [self._number(value)]) for key, value in found.measures.items()]
+        if found.stated_range:
+            rows.append(("stated", [f"{readable(found.stated_range[0])} is {found.stated_range[1]}"]))
+        rows += [
+            (key, [self._number(value) + " (formal)" * found.formal]) for key, value in found.measures.items()
+        ]
         for key, extent in found.ranges.items():
             ends = [
                 f"least at {point_text(extent.minimum_at)}",
@@ -194,14 +199,17 @@ class Formatter:
             "parameters": [symbol.name for symbol in copula.parameters],
             "admissible": found.admissible,
             "assuming": found.assuming,
+            "assumptions": None if found.assumptions is sp.true else found.assumptions,
             "claim": found.claim,
+            "stated": found.stated_range and dict(zip(("range", "result"), found.stated_range)),
+            "formal": found.formal,
             "basis": list(copula.basis.functions),
-            "matrix": copula.matrix,
+            "matrix": copula._general_matrix,
             "measures": found.measures,
             "ranges": ranges,
             "notes": found.notes,
         }
-        numbers = {**found.measures, "matrix": copula.matrix, "admissible": found.admissible}
+        numbers = {**found.measures, "matrix": copula._general_matrix, "admissible": found.admissible}
         if readers := _readers(result):
             result["readers"] = readers
             numbers |= {f"{key} range": extent.values for key, extent in found.ranges.items()}
@@ -216,11 +224,13 @@ class Formatter:
             (name, self._matrix(m.T if m.cols == 1 else m))
             for name, m in zip(names, _basis_matrices(basis).values())
         ]
-        return labelled([("basis", _functions(basis)), *matrices])
+        assumed = [] if basis.assumptions is sp.true else [("assuming", [readable(basis.assumptions)])]
+        return labelled([*assumed, ("basis", _functions(basis)), *matrices])
 
     def basis_json(self, basis: Basis) -> dict[str, Any]:
         matrices = _basis_matrices(basis)
         result: dict[str, Any] = {"basis": list(basis.functions), **matrices}
+        result["assumptions"] = None if basis.assumptions is sp.true else basis.assumptions
         if readers := _readers(result):
             result["readers"] = readers
         if self._asked or readers:

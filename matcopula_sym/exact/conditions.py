@@ -32,7 +32,8 @@ _NEVER_ZERO = (sp.exp, sp.gamma, sp.cosh)
 def _form(gap: sp.Expr) -> tuple[int, sp.Expr, sp.Expr]:
     """(side, form, root) such that gap is a positive multiple of side·(form − root)."""
     symbols = gap.free_symbols
-    gap = sp.expand(gap) if gap.is_polynomial() and sp.count_ops(gap) < 40 else gap
+    if sp.count_ops(gap) < 40 and gap.is_rational_function(*symbols):
+        gap = sp.expand(gap) if gap.is_polynomial(*symbols) else sp.factor(gap)
     constant, rest = gap.as_independent(*symbols, as_Add=True)
     if rest == 0:
         return 1, rest, -constant

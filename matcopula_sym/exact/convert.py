@@ -5,6 +5,7 @@
 -sqrt(2)/4 + sqrt(6)/4 + 1
 """
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -261,6 +262,20 @@ def substitute(value: Number, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
         point = {g.name: from_rational(values[g.expr]) for g in touched}
         return quotient(value.ring, value.num.subs(point), value.den.subs(point))
     return to_number(to_expr(value).xreplace(dict(values)))
+
+
+def renamed(value: Number, names: Mapping[sp.Expr, sp.Symbol]) -> Any:
+    """`value` with some of its generators, given by their expressions, replaced by symbols."""
+    if not isinstance(value, Scalar):
+        return value
+    stand_ins = [to_number(names.get(g.expr, g.expr)) for g in value.ring.generators]
+    top, bottom = (
+        total(
+            c * math.prod(x ** int(n) for x, n in zip(stand_ins, powers) if n) for powers, c in poly.terms()
+        )
+        for poly in (value.num, value.den)
+    )
+    return top / bottom
 
 
 def is_constant(value: Number) -> bool:

@@ -86,6 +86,9 @@ class Mat:
     def to_sympy(self, write: Callable[[Any], sp.Expr] = to_expr) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(*self.shape, [write(x) if x else sp.S.Zero for x in self.entries()])
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Mat.from_sympy, (self.to_sympy(),)
+
     @property
     def rows(self) -> list[list[Any]]:
         if self._rows is None:

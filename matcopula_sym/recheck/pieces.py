@@ -5,6 +5,7 @@ c · uᵏ · exp(iπau) · vˡ · exp(iπbv), with a and b rational.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from itertools import combinations, pairwise, product
 from typing import Any, NamedTuple
@@ -23,6 +24,10 @@ _CASES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor)
 
 class Rejected(MatcopulaError):
     """The certificate does not establish what it states."""
+
+
+class _NoValue(Rejected):
+    pass
 
 
 class Patch(NamedTuple):
@@ -71,9 +76,21 @@ class Grid:
             self.sides = {variable: list(pairwise(sorted(marks))) for variable, marks in self._marks.items()}
             cells = product(self.sides[u], self.sides[v])
             self.smooth = {(a, b): self._resolve(formula, {u: sum(a) / 2, v: sum(b) / 2}) for a, b in cells}
+            self._on_lines = (
+                dict(self._line_formulas(formula)) if kind == "cdf" and formula.has(*_CASES) else {}
+            )
         self.formulas: dict[tuple, sp.Expr] = {cell: _expanded(expr) for cell, expr in self.smooth.items()}
         for expr in self.formulas.values():
             list(_terms(expr))
+
+    def _line_formulas(self, formula: sp.Expr) -> Iterator[tuple[tuple, sp.Expr]]:
+        """A cdf's values on the grid's lines and at its points count too. Each is a cell without width."""
+        across, up = ([*sides, *((x, x) for x in sorted(self._marks[z]))] for z, sides in self.sides.items())
+        for a, b in product(across, up):
+            if fixed := {z: low for z, (low, high) in ((u, a), (v, b)) if low == high}:
+                with suppress(_NoValue):  # then it has the value of its limit
+                    value = self._resolve(formula.xreplace(fixed), {u: sum(a) / 2, v: sum(b) / 2})
+                    yield from [] if value.has(sp.nan) else [((a, b), value)]
 
     def _resolve(self, expr: sp.Expr, centre: dict) -> sp.Expr:
         """The branch that holds on the cell around `centre`."""
@@ -89,7 +106,7 @@ class Grid:
             for value, test in expr.args:
                 if test.xreplace({r: r.func(sign(r.lhs - r.rhs), 0) for r in test.atoms(Relational)}):
                     return self._resolve(value, centre)
-            raise Rejected("the formula has no value on a cell")
+            raise _NoValue("the formula has no value on a cell")
         parts = [self._resolve(argument, centre) for argument in expr.args]
         if isinstance(expr, sp.Min | sp.Max):
             for a, b in combinations(parts, 2):
@@ -129,6 +146,15 @@ class Grid:
                     ]
                     mass = sp.Add(*(c * _integral(term, other, *ends) for (c, term), ends in parts))
                     yield f"the integral over {other}, less 1", mass - 1
+        for (a, b), value in self._on_lines.items():
+            fixed = {z: low for z, (low, high) in ((u, a), (v, b)) if low == high}
+            beside = next(
+                f
+                for (x, y), f in self.formulas.items()
+                if x[0] <= a[0] <= a[1] <= x[1] and y[0] <= b[0] <= b[1] <= y[1]
+            )
+            place = ", ".join(f"{z} = {at}" for z, at in fixed.items())
+            yield f"C at {place}, less its limit", _expanded(value) - beside.xreplace(fixed)
 
     def failed_margin(self) -> str | None:
         """The first condition on the margins that fails: a quantity that should be zero and is not."""

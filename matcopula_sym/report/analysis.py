@@ -10,15 +10,20 @@ import sympy as sp
 from ..calculus.span import closed_inner_products
 from ..clock import attempt, seconds_allowed, within
 from ..errors import InputError, UndecidedError
+from ..exact.conditions import conjunction
+from ..exact.matrix import Mat
+from ..exact.provisos import deriving
 from ..exact.scalar import tidy
 from ..notation.printing import readable
 from ..positivity.spans import order
 from ..theory import admissible, measures
 from ..theory.admissible import Solution
-from ..theory.boxes import Stretch
+from ..theory.members import assumptions, restricted
 from ..theory.model import Model
 from ..theory.questions import membership
 from ..theory.ranges import MeasureRange, measure_range
+from ..theory.special_values import for_every_value
+from ..theory.stretches import Stretch, where
 from ..theory.verification import answer, timed_verdict
 from ..verdict import Verdict
 
@@ -36,6 +41,12 @@ class Analysis:
     parameter: sp.Symbol | None = None
     #: what the other parameters must satisfy for `admissible` to be right
     assuming: Any = None
+    #: where the basis, the matrix and the measures hold
+    assumptions: Any = sp.true
+    #: the margins fail, so that the measures are only values of their formulas
+    formal: bool = False
+    #: a range written beside the formula, and what became of it as a claim
+    stated_range: tuple[Any, str] | None = None
     #: "exact", "valid but not sharp", "valid", "wrong" or "undecided"
     claim: str | None = None
     measures: dict[str, sp.Expr] = field(default_factory=dict)
@@ -45,6 +56,15 @@ class Analysis:
 
 
 def _find_admissible(found: Analysis) -> Verdict:
+    model = found.model
+    with deriving(model.stated) as needs:
+        method = _solve(found)
+    if (condition := conjunction([model.stated, *needs])) is not sp.true:
+        found.assuming = condition
+    return _verdict_on_set(found, method)
+
+
+def _solve(found: Analysis) -> str:
     model = found.model
     if len(model.parameters) == 1:
         found.solution, found.parameter = admissible.solve_one(membership, model), model.parameters[0]
@@ -56,22 +76,23 @@ def _find_admissible(found: Analysis) -> Verdict:
                 f"the admissible set depends on {min(map(str, shapes))} in a way that has no formula "
                 "here; set it"
             )
-        found.admissible, found.parameter = admissible.shaped_interval(shaped), free[0]
-        found.assuming, method = (
-            None if shaped.condition is sp.true else shaped.condition,
-            "the ranges of the two factors",
-        )
+        found.admissible, found.parameter = admissible.shaped_interval(shaped, free[0], model.stated), free[0]
+        method = "the ranges of the two factors"
     else:
         found.admissible, method = admissible.admissible_region(model), "the exact admissible region"
+    return method
+
+
+def _verdict_on_set(found: Analysis, method: str) -> Verdict:
+    model, given = found.model, "" if found.assuming is None else f"given {readable(found.assuming)}, "
     if found.admissible in (sp.false, sp.S.EmptySet):
         example = attempt(_EXTRA_SECONDS, lambda: answer(membership, model, {}, ""))
         return (
-            Verdict("refuted", "it is a copula for no parameter value", method)
+            Verdict("refuted", f"{given}it is a copula for no parameter value", method)
             if example is None
             else example
         )
     where = f"{found.parameter} in " if found.parameter is not None else ""
-    given = "" if found.assuming is None else f"given {readable(found.assuming)}, "
     text = readable(found.admissible)
     return Verdict(
         "proved",
@@ -82,10 +103,10 @@ def _find_admissible(found: Analysis) -> Verdict:
 
 
 def _sharpness(found: Analysis, claim: Claim) -> str:
-    if found.solution is None:
+    if found.solution is None or found.solution.whole or claim.keys() != {found.parameter}:
         return "valid"
     (parts,) = claim.values()
-    spans, holes = found.solution
+    spans, holes, _ = found.solution
 
     def is_claimed(low: sp.Expr, high: sp.Expr) -> bool:
         ends = [x for x in (low, high) if not x.is_infinite]
@@ -96,7 +117,37 @@ def _sharpness(found: Analysis, claim: Claim) -> str:
     return "exact" if not holes and all(is_claimed(*span) for span in spans) else "valid but not sharp"
 
 
-def analyse(model: Model, timeout: float | None, claim: Claim | None = None) -> Analysis:
+def _judge_written(found: Analysis, written: sp.Basic, seconds: float) -> str:
+    """As a claim, were it one; it changes no verdict."""
+    if written is sp.false:
+        return "not met by the values that were set"
+    if free := [str(s) for s in found.model.parameters if s not in written.free_symbols]:
+        return f"not checked, since it leaves {', '.join(free)} free"
+    try:
+        model = restricted(found.model, written)
+        verdict = timed_verdict(seconds, lambda: answer(membership, model, {}, ""))
+        claim = {s: where(written, s) for s in model.parameters}
+    except (InputError, UndecidedError) as error:
+        return f"not checked: {error}"
+    if verdict.status == "proved":
+        return _sharpness(found, claim)
+    return f"{'wrong' if verdict.status == 'refuted' else 'undecided'}: {verdict.reason}"
+
+
+def _note_margins(found: Analysis) -> None:
+    obstacles = [x for identity in membership(found.model).identities for x in identity.obstacles()]
+    if obstacles and not attempt(_EXTRA_SECONDS, Mat([obstacles]).is_zero):
+        found.formal = True
+        where = (
+            " outside the admissible set" if found.admissible not in (None, sp.false, sp.S.EmptySet) else ""
+        )
+        found.notes.append(f"the measures are formal: the margins are not uniform{where}")
+
+
+def analyse(
+    model: Model, timeout: float | None, claim: Claim | None = None, written: Any = sp.true
+) -> Analysis:
+    """`written` is what the text beside the formula says of its parameters."""
     deadline = time.monotonic() + seconds_allowed(timeout)
 
     def left(share: float = 1.0) -> float:
@@ -113,7 +164,10 @@ def analyse(model: Model, timeout: float | None, claim: Claim | None = None) -> 
         found.verdict = timed_verdict(timeout, lambda: _find_admissible(found))
     else:
         found.verdict = timed_verdict(timeout, lambda: answer(membership, model, {}, ""))
-    if not model.residual:
+    found.assumptions = assumptions(model)
+    if written is not sp.true:
+        found.stated_range = written, _judge_written(found, written, left(0.5))
+    if not model.strays:
         _add_measures(found, left)
     return found
 
@@ -128,11 +182,18 @@ def _add_measures(found: Analysis, left: Callable[[], float]) -> None:
             found.notes.append(f"{label} is left out: {error}")
 
     def measure(name: str) -> Callable[[], sp.Expr]:
-        return lambda: tidy(measures.measure(model, name))
+        def work() -> sp.Expr:
+            with deriving(model.stated) as needs:
+                (value,) = for_every_value(lambda member: [tidy(measures.measure(member, name))], model)
+            found.assumptions = sp.And(model.stated, conjunction([found.assumptions, *needs], model.stated))
+            return value
+
+        return work
 
     def extent(name: str) -> Callable[[], MeasureRange]:
         return lambda: measure_range(model, name, found.solution)
 
+    _note_margins(found)
     for name in ("rho", "tau"):
         add(found.measures, name, name, max(left(), 1.0), measure(name))
     primitives = model.frame.primitives if "tau" in found.measures else []

@@ -144,12 +144,18 @@ def family_report(
     if line := formula_line(page.writer, found.model):
         page.text("Family.", "")
         page.display([line])
+    if found.assumptions is not sp.true:
+        page.text("Assumptions.", "The basis, the matrix and the measures below hold for")
+        page.display([page.writer.write(found.assumptions)])
     _describe_basis(page, functions, matrices)
     page.text("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with")
     page.matrix("B", matrix)
     _describe_verdict(page, found)
+    if found.stated_range:
+        page.text("Stated range.", escaped(f"It is {found.stated_range[1]}.", True))
+        page.display([page.writer.write(found.stated_range[0])])
     if found.measures:
-        page.text("Measures of dependence.", "")
+        page.text("Formal measures." if found.formal else "Measures of dependence.", "")
         page.display([page.valued(MEASURE_SYMBOLS[name], value) for name, value in found.measures.items()])
     if found.ranges:
         page.text("Ranges", "over the admissible set:")

@@ -15,8 +15,9 @@ from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.scalar import factored_expr, symbols_of, tidy, total
 from ..exact.signs import is_zero, sign
+from .changes import SymmetricChange
 from .frame import Frame
-from .model import Model
+from .model import Line, Model
 
 _POWER_SECONDS = 20.0
 
@@ -64,7 +65,8 @@ def star_power(model: Model, exponent: sp.Expr) -> Model:
     for block in step.blocks():
         power = _symbolic_power(step.select(block, block), exponent)
         entries |= {(i, j): power[a, b] for a, i in enumerate(block) for b, j in enumerate(block)}
-    return Model(frame, Mat.sparse(*step.shape, entries) @ frame.gram_inverse)
+    whole = sp.And(sp.Contains(exponent, sp.S.Integers), exponent >= 1)
+    return Model(frame, Mat.sparse(*step.shape, entries) @ frame.gram_inverse, stated=whole)
 
 
 def _symbolic_power(block: Mat, exponent: sp.Expr) -> Mat:
@@ -88,7 +90,8 @@ def _symbolic_power(block: Mat, exponent: sp.Expr) -> Mat:
     return found
 
 
-def mixture(models: Sequence[Model], weights: Sequence[Any]) -> Model:
+def mixture(models: Sequence[Model], shares: Sequence[sp.Expr]) -> Model:
+    weights = [to_number(share) for share in shares]
     if not models or len(models) != len(weights):
         raise InputError(
             f"there are {len(models)} copulas and {len(weights)} weights; give one weight for each"
@@ -103,7 +106,12 @@ def mixture(models: Sequence[Model], weights: Sequence[Any]) -> Model:
 
 
 def transpose(model: Model) -> Model:
-    return Model(model.frame, model.matrix.T, model.residual and model.residual.transposed())
+    swap = {"u": "v", "v": "u"}
+    lines = (
+        Line(excess.transposed(), {swap[z]: x for z, x in place.items()}) for excess, place in model.lines
+    )
+    residual = model.residual and model.residual.transposed()
+    return Model(model.frame, model.matrix.T, residual, lines=tuple(lines))
 
 
 def survival(model: Model) -> Model:
@@ -114,6 +122,14 @@ def survival(model: Model) -> Model:
     return Model(model.frame.mirrored, model.grounded_matrix())
 
 
+def in_symmetric_basis(model: Model) -> Model:
+    """Over the functions Γ^{-1/2}ψ themselves."""
+    change = SymmetricChange(model.frame.gram)
+    frame = Frame(change.applied(model.frame.functions), change.applied(model.frame.primitives))
+    frame.gram = Mat.identity(frame.size)
+    return Model(frame, change.from_frame(model.grounded_matrix()))
+
+
 def _projector(frame: Frame, size: int) -> Mat:
     """From coordinates in the frame to those of the projection on its first functions."""
     first = range(size)
@@ -122,6 +138,7 @@ def _projector(frame: Frame, size: int) -> Mat:
 
 def truncation(model: Model, size: int) -> Model:
     """The projection on the first functions: in an orthogonal basis, the top left block."""
+    size = min(size, model.frame.size)  # a special member may need fewer functions than its family
     change = _projector(model.frame, size)
     return Model(model.frame.leading(size), change @ model.grounded_matrix() @ change.T)
 

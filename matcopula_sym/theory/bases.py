@@ -10,15 +10,18 @@ from ..calculus.function import CONSTANT, Function, combination
 from ..calculus.piecewise import to_function
 from ..calculus.separable import Separable
 from ..calculus.span import independent_subset, inner_products
-from ..calculus.validity import confirm_independence, flaw
+from ..calculus.validity import confirm_independence, flaw, require_square_integrable
 from ..calculus.writing import function_expr
 from ..errors import InputError, UndecidedError
+from ..exact.conditions import conjunction
 from ..exact.digits import digits_of
 from ..exact.matrix import Mat
+from ..exact.provisos import deriving, domain, require
 from ..exact.scalar import ONE, Scalar, symbols_of, tidy, total
 from ..exact.signs import is_zero, sign
 from ..notation.symbols import t
 from ..positivity.decide import nonnegative
+from .cross_checks import check_function
 from .frame import Frame
 
 
@@ -26,22 +29,47 @@ def read_members(exprs: Sequence[sp.Expr]) -> list[Function]:
     functions = []
     for k, expr in enumerate(exprs):
         try:
-            function = to_function(expr, t)
+            with deriving() as needs:
+                function = to_function(expr, t)
         except InputError as error:
             raise type(error)(f"function {k + 1}, {expr}: {error}") from None
         if problem := flaw(function):
             raise InputError(
                 f"function {k + 1}, {expr}, {problem}; use real, square-integrable functions on [0, 1]"
             )
+        require(sp.And(*needs))
+        require_square_integrable(function)
+        check_function(expr, function, sp.And(domain(), *needs))
         functions.append(function)
     return functions
+
+
+def centred_exprs(exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
+    return [expr - tidy(mean) for expr, mean in zip(exprs, means_of(read_members(exprs)))]
+
+
+def typed_frame(exprs: list[sp.Expr], centre: bool, stated: sp.Basic = sp.true) -> Frame:
+    """From a basis; or, with `centre`, from 1 and the functions less their means."""
+    with deriving(stated) as needs:
+        members, typed = read_members(exprs), exprs
+        if centre:
+            means = means_of(members) if members else []
+            members = [CONSTANT, *(f - CONSTANT.scaled(mean) for f, mean in zip(members, means))]
+            typed = [sp.S.One, *(expr - tidy(mean) for expr, mean in zip(exprs, means))]
+        else:
+            check_means(members, exprs)
+        check_independent(members, "psi", sp.And(*needs))
+        frame = Frame(members)
+    frame.typed, frame.uncentred = typed, exprs if centre else None
+    frame.needs = frozenset(sp.And.make_args(conjunction(needs, stated))) - {sp.true}
+    return frame
 
 
 def means_of(functions: Sequence[Function]) -> list[Any]:
     return inner_products(functions, [CONSTANT]).entries()
 
 
-def check_basis(functions: Sequence[Function], exprs: Sequence[sp.Expr]) -> None:
+def check_means(functions: Sequence[Function], exprs: Sequence[sp.Expr]) -> None:
     if not functions or not (functions[0] - CONSTANT).is_zero():
         found = f"not {exprs[0]}" if functions else "but the list is empty"
         raise InputError(f"the first function must be 1, {found}; put 1 first, or use Basis.centered")
@@ -56,7 +84,6 @@ def check_basis(functions: Sequence[Function], exprs: Sequence[sp.Expr]) -> None
                 f"function {k + 1}, {exprs[k]}, has integral {tidy(mean)}{digits} over [0, 1], not 0; "
                 "subtract that from it, or use Basis.centered"
             )
-    check_independent(functions, "psi")
 
 
 def _is_zero_mean(mean: Any, index: int, expr: sp.Expr) -> bool:
@@ -68,7 +95,7 @@ def _is_zero_mean(mean: Any, index: int, expr: sp.Expr) -> bool:
         ) from None
 
 
-def check_independent(functions: Sequence[Function], letter: str) -> None:
+def check_independent(functions: Sequence[Function], letter: str, given: sp.Basic = sp.true) -> None:
     chosen, table = independent_subset(functions)
     if len(chosen) < len(functions):
         extra = next(k for k in range(len(functions)) if k not in chosen)
@@ -79,7 +106,7 @@ def check_independent(functions: Sequence[Function], letter: str) -> None:
             f"the functions are linearly dependent: {letter}_{extra + 1} = {relation}; "
             f"drop function {extra + 1}"
         )
-    confirm_independence(functions)
+    confirm_independence(functions, given)
 
 
 def check_partition(parts: Sequence[Function], exprs: Sequence[sp.Expr]) -> None:
@@ -107,6 +134,14 @@ def check_partition(parts: Sequence[Function], exprs: Sequence[sp.Expr]) -> None
                 "in a partition of unity each must be non-negative"
             )
     check_independent(parts, "xi")
+
+
+def typed_partition(exprs: list[sp.Expr]) -> Frame:
+    with deriving() as needs:
+        check_partition(parts := read_members(exprs), exprs)
+    frame = partition_frame(parts)
+    frame.needs = frozenset(needs)
+    return frame
 
 
 def partition_frame(parts: Sequence[Function]) -> Frame:

@@ -3,26 +3,33 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise, product
-from typing import Any, NamedTuple, TypeAlias
+from itertools import islice, pairwise, product
+from typing import TypeAlias
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 
+from ..calculus.values import ENTIRE
 from ..errors import InputError, UndecidedError, UndefinedError
+from ..exact.balls import ball
+from ..exact.conditions import at_values, points_in
+from ..exact.convert import renamed
+from ..exact.intervals import Range, RangeCompiler
 from ..exact.matrix import Mat
-from ..exact.roots import rational
-from ..exact.scalar import total
+from ..exact.roots import exact_value, rational
+from ..exact.scalar import generators_of, total
 from ..notation.printing import point_text
-from ..notation.ranges import read_range
 from ..positivity.decide import nonnegative
 from ..positivity.pencil import power_matrices
-from ..positivity.spans import order, point_inside
+from ..positivity.spans import order
+from ..precision import working_bits
 from ..verdict import Verdict
 from .admissible import Solution, shape_parameters, solve_one
-from .construction import substituted
+from .cross_checks import confirmed
+from .members import substituted
 from .model import Model
-from .questions import Asker, Question, judge
+from .questions import Asker, Question, judge, membership
+from .stretches import Stretch, is_whole
 
 _MOST_BOXES = 300
 _MOST_VERTEX_PARAMETERS = 12
@@ -30,32 +37,13 @@ _MOST_SAMPLES = 200
 Values: TypeAlias = dict[sp.Symbol, sp.Expr]
 
 
-class Stretch(NamedTuple):
-    """An interval of one parameter."""
-
-    low: sp.Expr
-    high: sp.Expr
-    low_open: bool = False
-    high_open: bool = False
-
-    @property
-    def is_bounded(self) -> bool:
-        return not (self.low.is_infinite or self.high.is_infinite)
-
-    @property
-    def middle(self) -> sp.Expr:
-        return rational(point_inside(self.low, self.high))
-
-    def holds(self, value: sp.Expr) -> bool:
-        return order(self.low, value) <= -self.low_open and order(value, self.high) <= -self.high_open
-
-    def samples(self) -> list[sp.Expr]:
-        halves = Stretch(self.low, self.middle), Stretch(self.middle, self.high)
-        points = [self.middle, self.low, self.high, *(half.middle for half in halves)]
-        return [x for x in points if not x.is_infinite and self.holds(x)]
-
-
 Box: TypeAlias = Mapping[sp.Symbol, Stretch]
+
+
+def judge_member(ask: Asker, model: Model) -> Verdict:
+    """For a model with no parameter."""
+    verdict = judge(ask(model))
+    return confirmed(verdict, model) if ask is membership else verdict
 
 
 def judge_at(ask: Asker, model: Model, values: Values) -> Verdict:
@@ -67,7 +55,7 @@ def judge_at(ask: Asker, model: Model, values: Values) -> Verdict:
         return Verdict("refuted", f"at {point_text(named)}, {error}", "substitution", named)
     except InputError as error:  # beyond our methods, which says nothing of the family
         return Verdict("undecided", f"at {point_text(named)}, {error}", "substitution")
-    verdict = judge(ask(member))
+    verdict = judge_member(ask, member)
     if verdict.status == "proved" or not named:
         return verdict
     witness = {**named, **(verdict.witness or {})} if verdict.status == "refuted" else None
@@ -98,9 +86,9 @@ def _degrees(question: Question, box: Box) -> dict[sp.Symbol, float]:
 def judge_on_box(ask: Asker, model: Model, box: Box) -> Verdict:
     """Every parameter has a stretch of positive length."""
     if not box:
-        return judge(ask(model))
+        return judge_member(ask, model)
     if shape_parameters(model):
-        return _by_sampling(ask, model, box, "a parameter shapes the functions themselves")
+        return by_sampling(ask, model, box, "a parameter shapes the functions themselves")
     question = ask(model)
     degrees = _degrees(question, box)
     linear = [s for s in box if degrees[s] == 1 and box[s].is_bounded]
@@ -112,7 +100,57 @@ def judge_on_box(ask: Asker, model: Model, box: Box) -> Verdict:
     polynomial = all(degrees[s] < math.inf and box[s].is_bounded for s in box)
     if polynomial and not any(identity.obstacles() for identity in question.identities):
         return _by_subdivision(ask, model, box, question)
-    return _by_sampling(ask, model, box, "no method covers this box")
+    return _by_enclosing(ask, model, box) or by_sampling(ask, model, box, "no method covers this box")
+
+
+def _reach(expr: sp.Expr, box: Box) -> Stretch:
+    """A stretch that holds every value of the expression on the box."""
+    if expr in box:
+        return box[expr]
+    if expr.func in (sp.exp, sp.atan, sp.asinh, sp.erf) and (line := expr.args[0]).as_coeff_Mul()[1] in box:
+        scale, parameter = line.as_coeff_Mul()
+        low, high = (expr.func(scale * end) for end in box[parameter][:2][:: 1 if scale > 0 else -1])
+        return Stretch(low, high, low.is_infinite, high.is_infinite)
+    with working_bits(64):
+        sides = [
+            Range.around(*(arb(float(end)) if end.is_infinite else ball(end) for end in side[:2]))
+            for side in box.values()
+        ]
+        found = RangeCompiler(list(box))(expr)(sides)
+    low, high = (
+        rational(exact_value(x)) if x.is_finite() else side * sp.oo for x, side in zip(found, (-1, 1))
+    )
+    return Stretch(low, high, low.is_infinite, high.is_infinite)
+
+
+def _by_enclosing(ask: Asker, model: Model, box: Box) -> Verdict | None:
+    """sin θ and its like act as parameters of their own. That only adds members, so a proof stands."""
+    inner = {g.expr for x in model.matrix.entries() for g in generators_of(x) if g.symbols}
+    if model.strays or all(expr.is_Symbol for expr in inner):
+        return None
+    if not all(expr.is_Symbol or _is_defined_everywhere(expr) for expr in inner):
+        return None
+    fresh = {expr: sp.Symbol(f"({expr})", real=True) for expr in inner}
+    try:
+        matrix = model.matrix.map(lambda x: renamed(x, fresh))
+        verdict = judge_on_box(ask, Model(model.frame, matrix), {fresh[x]: _reach(x, box) for x in inner})
+    except UndecidedError:
+        return None
+    if verdict.status != "proved":
+        return None
+    return replace(verdict, method=f"the range of {', '.join(sorted(map(str, inner)))}; {verdict.method}")
+
+
+def _is_defined_everywhere(expr: sp.Expr) -> bool:
+    if expr.is_Pow and (expr.base.is_positive or (expr.exp.is_Integer and expr.exp > 0)):
+        return all(map(_is_defined_everywhere, expr.args))
+    kinds = (sp.Add, sp.Mul, sp.Abs, sp.Min, sp.Max, *ENTIRE)
+    return bool(
+        expr.is_Symbol
+        or expr.is_number
+        or isinstance(expr, kinds)
+        and all(map(_is_defined_everywhere, expr.args))
+    )
 
 
 def _at_vertices(ask: Asker, model: Model, box: Box, linear: list[sp.Symbol], statement: str) -> Verdict:
@@ -152,9 +190,21 @@ def _moved_in(ask: Asker, model: Model, box: Box, vertex: Values) -> Verdict:
     raise UndecidedError("it fails at an end that the range leaves out, and no value inside was found")
 
 
-def _by_sampling(ask: Asker, model: Model, box: Box, why: str) -> Verdict:
-    for _, point in zip(range(_MOST_SAMPLES), product(*(stretch.samples() for stretch in box.values()))):
-        if (verdict := judge_at(ask, model, dict(zip(box, point)))).status == "refuted":
+def samples_of(model: Model, box: Box) -> Iterator[Values]:
+    """Values in the box and in the family's domain."""
+    inside = sp.And(model.stated, *(stretch.condition(s) for s, stretch in box.items()))
+    axes = [
+        dict.fromkeys(sp.ceiling(x) if is_whole(s, model.stated) else x for x in stretch.samples())
+        for s, stretch in box.items()
+    ]
+    grid = (dict(zip(box, point)) for point in islice(product(*axes), _MOST_SAMPLES))
+    yield from (point for point in grid if at_values(inside, point) is not sp.false)
+    yield from points_in(inside, box, 4)
+
+
+def by_sampling(ask: Asker, model: Model, box: Box, why: str) -> Verdict:
+    for point in samples_of(model, box):
+        if (verdict := judge_at(ask, model, point)).status == "refuted":
             return verdict
     return Verdict("undecided", f"{why}, and no sampled value refutes it", "sampling the range")
 
@@ -200,11 +250,3 @@ def _by_subdivision(ask: Asker, model: Model, box: Box, question: Question) -> V
         pending += [(depth + 1, {**part, parameter: half}) for half in halves]
     reason = "no value refutes it, but the box comes too close to the boundary of the admissible region"
     return Verdict("undecided", reason, "Bernstein coefficients in the parameters")
-
-
-def stretches_of(claimed: Any) -> list[Stretch]:
-    stretches = [Stretch(*part) for part in read_range(claimed)]
-    for low, high, *opened in stretches:
-        if order(low, high) >= (0 if any(opened) or low.is_infinite else 1):
-            raise InputError(f"the range from {low} to {high} is empty; put the lower end first")
-    return stretches

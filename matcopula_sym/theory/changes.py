@@ -4,6 +4,8 @@ from functools import cached_property
 
 import sympy as sp
 
+from ..calculus.function import Function
+from ..calculus.span import Coordinates
 from ..errors import UndecidedError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
@@ -33,6 +35,10 @@ class Change:
 
     def times(self, right: Mat) -> Mat:
         return self.matrix @ right
+
+    def applied(self, functions: list[Function]) -> list[Function]:
+        coordinates = Coordinates(functions)
+        return [coordinates.function(row) for row in self.times(coordinates.matrix).rows]
 
     def of_integrals(self, table: Mat) -> Mat:
         """T·table·Tᵀ: how Γ and Θ change."""

@@ -1,6 +1,5 @@
 """From a formula for the cdf or the density to a frame of least size and a matrix."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,20 +11,34 @@ from ..calculus.function import CONSTANT, IDENTITY, Function
 from ..calculus.separable import Separable
 from ..calculus.span import independent_subset, transformed, unit_vector
 from ..calculus.splitting import split
-from ..calculus.validity import confirm_independence, flaw
+from ..calculus.validity import confirm_independence, flaw, require_square_integrable
 from ..calculus.values import UnboundedError
 from ..calculus.writing import function_expr
 from ..clock import stage
-from ..errors import InputError, UndefinedError
+from ..errors import InputError
+from ..exact.conditions import conjunction
 from ..exact.matrix import Mat
+from ..exact.provisos import deriving
 from ..exact.scalar import ONE, Scalar, denominator, symbols_of
-from ..notation.symbols import t, u, unification, v
+from ..notation.symbols import t
+from .cross_checks import check_model
 from .frame import Frame
+from .lines import stray_lines
 from .model import Formula, Model
 
 
-def from_formula(formula: Formula) -> Model:
+def from_formula(formula: Formula, stated: sp.Basic = sp.true) -> Model:
     stage("finding a basis")
+    with deriving(stated) as needs:
+        model = _least_model(formula, needs)
+    model = replace(
+        model, stated=stated, needs=frozenset(sp.And.make_args(conjunction(needs, stated))) - {sp.true}
+    )
+    check_model(model)
+    return model
+
+
+def _least_model(formula: Formula, needs: set[sp.Basic]) -> Model:
     function, residual = split(formula.expr), None
     if formula.kind == "cdf":
         if not all(
@@ -47,7 +60,10 @@ def from_formula(formula: Formula) -> Model:
             "t is the variable of the basis, so it cannot also shape its functions; rename that parameter"
         )
     _refuse_flaws(frame, matrix, residual)
-    return Model(frame, matrix, residual, formula)
+    confirm_independence(frame.functions, sp.And(*needs))
+    model = Model(frame, matrix, residual, formula)
+    is_continuous = formula.kind == "cdf" and not residual
+    return replace(model, lines=stray_lines(formula.expr, model.cdf)) if is_continuous else model
 
 
 def _continuous(function: Function) -> Function:
@@ -61,6 +77,7 @@ def _refuse_flaws(frame: Frame, matrix: Mat, residual: Separable | None) -> None
     """A formula with wrong margins is left for `verify` to refute, even outside L²."""
     first = unit_vector(frame.size)
     for function in frame.functions:
+        require_square_integrable(function)
         if (problem := flaw(function)) is None:
             continue
         uniform = all((side @ first - first).is_zero() for side in (matrix, matrix.T))
@@ -69,7 +86,6 @@ def _refuse_flaws(frame: Frame, matrix: Mat, residual: Separable | None) -> None
                 f"the density holds the function {function_expr(function, t)}, which {problem}; "
                 "every function must be real and square-integrable on [0, 1]"
             )
-    confirm_independence(frame.functions)
 
 
 def _complexity(function: Function) -> tuple[Any, ...]:
@@ -170,20 +186,3 @@ def _generic_rank(matrix: Mat) -> int:
         return len(matrix.substitute(point).rref()[1])
     except InputError:
         return matrix.shape[1]
-
-
-def substituted(model: Model, values: Mapping[sp.Symbol, sp.Expr]) -> Model:
-    """With parameters replaced; the frame is found anew if it holds one of them."""
-    formula = model.formula and model.formula._replace(expr=model.formula.expr.xreplace(dict(values)))
-    if model.frame.symbols.isdisjoint(values) and not model.residual:
-        return replace(model, matrix=model.matrix.substitute(values), formula=formula)
-    formula = formula or Formula("cdf", model.cdf.to_expr(u, v).xreplace(dict(values)))
-    if formula.expr.has(sp.nan, sp.zoo):
-        raise UndefinedError("the formula divides by zero at these parameter values")
-    return from_formula(formula)
-
-
-def unified(models: Sequence[Model], extra: Sequence[sp.Symbol] = ()) -> list[Model]:
-    """With one symbol for each name."""
-    renaming = unification({*extra, *(symbol for model in models for symbol in model.parameters)})
-    return [substituted(m, renaming) if renaming.keys() & set(m.parameters) else m for m in models]

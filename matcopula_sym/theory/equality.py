@@ -3,29 +3,39 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 
 import sympy as sp
 from flint import fmpq
 
 from ..calculus.atoms import X
-from ..calculus.cases import SWITCHES
+from ..calculus.cases import CASES, SWITCHES, decided, parameter_tests
 from ..calculus.piecewise import convert
 from ..calculus.separable import Separable
 from ..calculus.splitting import split
-from ..errors import MatcopulaError, UndecidedError
+from ..errors import (
+    DefectError,
+    InputError,
+    MatcopulaError,
+    OutsideDomainError,
+    UndecidedError,
+    UndefinedError,
+)
 from ..exact.balls import ball
+from ..exact.conditions import Values, at_values, conjunction, exceptional_values, implies, points_in, suits
 from ..exact.convert import substitute, to_number
+from ..exact.provisos import deriving, domain, is_known, is_possible, require, using_integers
 from ..exact.scalar import to_expr
 from ..exact.signs import is_proved_zero, sample_points, to_float
-from ..notation.printing import brief, point_text
+from ..notation.printing import brief, point_text, readable
 from ..notation.symbols import in_name_order, name_key, t, u, v
 from ..precision import working_bits
 from ..verdict import Verdict
 from .boxes import judge_at
-from .construction import substituted
+from .members import restricted, substituted
 from .model import Model
 from .questions import ALGEBRA, Identity, Question
+from .special_values import cases, left_out
 
 _ENCLOSURES = "certified enclosures of both values"
 _SPECIAL_VALUES = [
@@ -55,14 +65,12 @@ def _points(symbols: tuple[sp.Symbol, ...], breaks: dict[sp.Symbol, list[sp.Expr
     """t, u and v stay in [0, 1], and a symbol's own assumptions are respected."""
     generic = [{s: x % 1 if s in (t, u, v) else x for s, x in p.items()} for p in sample_points(symbols, 12)]
     yield from generic if symbols else [{}]
+    if domain() is not sp.true:
+        for point in points_in(domain(), {*symbols, *domain().free_symbols}, 6):
+            yield {s: x % 1 if s in (t, u, v) else x for s, x in point.items()}
     for symbol, point in product(symbols, generic[:2]):
         values = breaks.get(symbol, []) if symbol in (t, u, v) else _SPECIAL_VALUES
-        allowed = [
-            x
-            for x in values
-            if all(getattr(x, f"is_{fact}") == truth for fact, truth in symbol.assumptions0.items())
-        ]
-        yield from ({**point, symbol: x} for x in allowed)
+        yield from ({**point, symbol: x} for x in values if suits(symbol, x))
 
 
 def _difference_at(first: sp.Expr, second: sp.Expr, point: dict) -> tuple[sp.Expr, sp.Expr] | None:
@@ -89,11 +97,79 @@ def _on_square(difference: sp.Expr) -> Separable | None:
         return None
 
 
+def _moved(expr: sp.Expr, values: Values) -> sp.Expr:
+    return expr.subs(values, simultaneous=True) if expr.has(sp.Integral) else expr.xreplace(values)
+
+
+def _in_each_case(first: sp.Expr, second: sp.Expr, test: sp.Basic) -> Verdict:
+    verdicts = []
+    for side in (test, sp.Not(test)):
+        solutions = exceptional_values(sp.Not(side)) if isinstance(side, sp.Eq) else None
+        with deriving(domain() if solutions else sp.And(domain(), side)):
+            if solutions is None:
+                verdicts.append(equal_expressions(first, second))
+            verdicts += [_at_special_values(first, second, values) for values in solutions or []]
+    return min(verdicts, key=lambda verdict: ["refuted", "undecided", "proved"].index(verdict.status))
+
+
+def _at_special_values(first: sp.Expr, second: sp.Expr, values: Values) -> Verdict:
+    named = {symbol.name: x for symbol, x in values.items()}
+    sides = _moved(first, values), _moved(second, values)
+    given = at_values(domain(), values)
+    if given is sp.false or any(side.has(sp.nan, sp.zoo) for side in sides):
+        return Verdict("proved", "the two are equal wherever both have a value", ALGEBRA)
+    with deriving(given):
+        verdict = equal_expressions(*sides)
+    if verdict.status == "proved":
+        return verdict
+    witness = verdict.witness and {
+        name: x.subs({s: verdict.witness.get(s.name, s) for s in x.free_symbols}) for name, x in named.items()
+    }
+    witness = {**(witness or named), **(verdict.witness or {})} if verdict.status == "refuted" else None
+    return replace(verdict, reason=f"with {point_text(named)}, {verdict.reason}", witness=witness)
+
+
 def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
-    if (
-        first == second
-        or not to_number(first - second)
-        or is_proved_zero((first := _closed(first)) - (second := _closed(second)))
+    """Proved only for all values, on the domain, at which neither side divides by zero."""
+    parameters = (first.free_symbols | second.free_symbols) - {t, u, v}
+    first, second = decided(first, parameters), decided(second, parameters)
+    if first == second:
+        return Verdict("proved", "the two are equal", ALGEBRA)
+    tests = (x for side in (first, second) for x in parameter_tests(side, parameters, CASES))
+    if (test := next((x for x in tests if is_possible(x) and not is_known(x)), None)) is not None:
+        return _in_each_case(first, second, test)
+    with deriving() as needs:
+        verdict = _equal_in_general(first, second)
+    if verdict.status != "proved":
+        return verdict
+    with deriving() as unmet:
+        special = [_at_special_values(first, second, values) for _, values in left_out(needs, domain())]
+    if (failure := next((x for x in special if x.status == "refuted"), None)) is not None:
+        return failure
+    if unmet and (refutation := _refutation(first, second, {})) is not None:
+        return refutation
+    if unmet:
+        require(condition := conjunction(unmet, domain()))
+        return Verdict(
+            "undecided", f"the two are equal for {readable(condition)}, which is all that is shown", ALGEBRA
+        )
+    return next((x for x in special if x.status == "undecided"), verdict)
+
+
+def _refutation(first: sp.Expr, second: sp.Expr, breaks: dict[sp.Symbol, list[sp.Expr]]) -> Verdict | None:
+    for point in _points(in_name_order(first.free_symbols | second.free_symbols), breaks):
+        if at_values(domain(), point) is not sp.false and (values := _difference_at(first, second, point)):
+            named = {symbol.name: x for symbol, x in point.items()}
+            where = f"at {point_text(named)}, " if named else ""
+            reason = f"{where}the first less the second is {brief(values[0] - values[1])}"
+            return Verdict("refuted", reason, _ENCLOSURES, named, values[0] - values[1])
+    return None
+
+
+def _equal_in_general(first: sp.Expr, second: sp.Expr) -> Verdict:
+    typed = first, second
+    if not to_number(first - second) or is_proved_zero(
+        using_integers((first := _closed(first)) - (second := _closed(second)))
     ):
         return Verdict("proved", "the two are equal", ALGEBRA)
     function = _on_square(first - second)
@@ -103,14 +179,15 @@ def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
             marks = sorted({to_expr(x) for f in side for x in f.breaks})
             middles = [(a + b) / 2 for a, b in zip(marks, marks[1:])]
             breaks |= dict.fromkeys(symbols, middles + marks)
-    for point in _points(in_name_order(first.free_symbols | second.free_symbols), breaks):
-        if values := _difference_at(first, second, point):
-            named = {symbol.name: x for symbol, x in point.items()}
-            where = f"at {point_text(named)}, " if named else ""
-            reason = f"{where}the first less the second is {brief(values[0] - values[1])}"
-            return Verdict("refuted", reason, _ENCLOSURES, named, values[0] - values[1])
-    # Splitting takes symbolic exponents and bases to be positive, so it proves nothing about other values.
-    if function is not None and not function.shape_symbols() and function.is_zero():
+    # A closed form may hold under conditions, so with parameters the integrals themselves are compared.
+    sides = (
+        typed
+        if any(node.free_symbols for side in typed for node in side.atoms(sp.Integral))
+        else (first, second)
+    )
+    if (refutation := _refutation(*sides, breaks)) is not None:
+        return refutation
+    if function is not None and function.is_zero():
         breaks_note = ", away from the break lines" if (first - second).has(*SWITCHES) else ""
         return Verdict("proved", f"the two are equal for their variables in [0, 1]{breaks_note}", ALGEBRA)
     return Verdict("undecided", "no proof was found, and the values agree at every point tried", ALGEBRA)
@@ -142,17 +219,58 @@ def _gap(first: Model, second: Model) -> tuple[Separable, str]:
 
 
 def same_function(first: Model, second: Model) -> bool:
+    """True only with a proof, special values included. What else it needs is required."""
     try:
-        return _gap(first, second)[0].is_zero()
+        return _same_everywhere(first, second)
     except UndecidedError:
         return False
 
 
+def _same_everywhere(first: Model, second: Model) -> bool:
+    if first.lines or second.lines:
+        return first.formula is not None and first.formula == second.formula
+    if first.formula is not None and first.formula == second.formula:
+        return True
+    if not _gap(first, second)[0].is_zero():
+        parts = [x for model in (first, second) for x, _ in cases(model) if x is not sp.true]
+        test = next((x for x in parts if not implies(sp.And(first.stated, second.stated), x)), None)
+        return test is not None and all(
+            _same_where(first, second, side) for side in (test, sp.Not(test).to_nnf())
+        )
+    for exception, values in left_out(first.needs | second.needs, sp.And(first.stated, second.stated)):
+        try:
+            if not _same_everywhere(substituted(first, values), substituted(second, values)):
+                return False
+        except UndefinedError:
+            continue
+        except InputError:
+            require(exception)
+    return True
+
+
+def _same_where(first: Model, second: Model, condition: sp.Basic) -> bool:
+    try:
+        return _same_everywhere(restricted(first, condition), restricted(second, condition))
+    except OutsideDomainError:
+        return True
+
+
+def _special_points(first: Model, second: Model, symbols: tuple[sp.Symbol, ...]) -> Iterator[Values]:
+    with deriving():
+        special = [values for _, values in left_out(first.needs | second.needs, domain())]
+    for values, point in product(special, sample_points(symbols, 2)):
+        yield point | {symbol: x.xreplace(point) for symbol, x in values.items()}
+
+
 def equal_models(first: Model, second: Model) -> Verdict:
-    if same_function(first, second):
-        return Verdict("proved", "the two densities are equal", ALGEBRA)
+    with deriving() as needs:
+        same = same_function(first, second)
+    if same:
+        require(condition := conjunction(needs, domain()))
+        scope = "" if condition is sp.true else f" for {readable(condition)}"
+        return Verdict("proved", f"the two densities are equal{scope}", ALGEBRA)
     symbols = in_name_order({*first.parameters, *second.parameters})
-    for point in _points(symbols, {}):
+    for point in chain(_special_points(first, second, symbols), _points(symbols, {})):
         try:
             other = substituted(second, point)
 
@@ -163,6 +281,8 @@ def equal_models(first: Model, second: Model) -> Verdict:
                 )
 
             verdict = judge_at(ask, first, point)
+        except DefectError:
+            raise
         except MatcopulaError:
             continue
         if verdict.status == "refuted" and verdict.value is not None:
@@ -174,7 +294,8 @@ def fingerprint(model: Model) -> int:
     """A hash that equal densities share: a few digits of the value at one point."""
     values = {s: sp.Rational(1000 + zlib.crc32(name_key(s).encode()) % 997, 997) for s in model.parameters}
     try:
-        value = substitute(model.density.at(fmpq(389, 1009), fmpq(647, 1013)), values)
+        with deriving():
+            value = substitute(model.density.at(fmpq(389, 1009), fmpq(647, 1013)), values)
         return hash(round(to_float(value), 5))
     except MatcopulaError:
         return 0

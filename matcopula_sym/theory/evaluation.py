@@ -9,12 +9,29 @@ from ..exact.convert import to_number
 from ..exact.scalar import tidy
 from ..exact.signs import compare
 from ..notation.symbols import u, v
+from .model import Model
 
 
-def evaluated(
-    function: Separable, x: sp.Expr, y: sp.Expr, typed: sp.Expr | None, converging: bool
-) -> sp.Expr:
-    """On a break line the value is the limit from above. `typed` is the formula as the user wrote it."""
+def as_typed(model: Model, kind: str, x: sp.Expr, y: sp.Expr) -> sp.Expr | None:
+    """The user's own formula, where it is the answer: off the numbers, or where its lines stray."""
+    if not model.formula or model.formula.kind != kind:
+        return None
+    on_line = any(all(at == (x if z == "u" else y) for z, at in line.place.items()) for line in model.lines)
+    if (x.is_number or y.is_number) and not on_line:
+        return None
+    return model.formula.expr if (x, y) == (u, v) else model.formula.expr.xreplace({u: x, v: y})
+
+
+def _function(model: Model, kind: str) -> Separable:
+    if kind in ("cdf", "density"):
+        return model.cdf if kind == "cdf" else model.density
+    left, right = (model.frame.functions, model.frame.primitives)[:: 1 if kind == "u" else -1]
+    return Separable(left, model.grounded_matrix(), right)
+
+
+def evaluated(model: Model, kind: str, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+    """The "cdf", the "density", or the cdf's slope in "u" or "v". On a break line, the limit from above."""
+    function, converging = _function(model, kind), kind == "cdf"
     for point in (x, y):
         if point.is_number and (compare(to_number(point), 0) < 0 or compare(to_number(point), 1) > 0):
             raise InputError(f"the coordinate {point} is outside [0, 1]")
@@ -27,5 +44,5 @@ def evaluated(
             for f, row in zip(function.left, function.matrix.rows)
         ]
         return function_expr(function.section(weights), u, factored=True).xreplace({u: free})
-    formula = function.to_expr(u, v, factored=True) if typed is None else typed
+    formula = function.to_expr(u, v, factored=True)
     return formula if (x, y) == (u, v) else formula.xreplace({u: x, v: y})

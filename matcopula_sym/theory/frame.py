@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 from flint import fmpq
@@ -10,23 +11,43 @@ from ..calculus.function import CONSTANT, IDENTITY, Function
 from ..calculus.piecewise import reflected
 from ..calculus.span import closed_inner_products, independent_subset, inner_products, unit_vector
 from ..exact.matrix import Mat
+from ..exact.provisos import derived_property, domain
 from ..exact.scalar import ONE, ZERO
 
 
 class Frame:
     """The primitives may be handed in, when they are known better than integration would find them."""
 
+    #: the formulas that a user typed; with `uncentred`, those before their means were taken out
+    typed: list[sp.Expr] | None = None
+    uncentred: list[sp.Expr] | None = None
+    #: what reading those formulas required of their parameters
+    needs: frozenset[sp.Basic] = frozenset()
+
     def __init__(self, functions: Sequence[Function], primitives: Sequence[Function] | None = None) -> None:
         self.functions = list(functions)
-        self.size = len(self.functions)
+        self.size, self.stated = len(self.functions), domain()
         if primitives is not None:
             self.primitives = list(primitives)
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = ("functions", "size", "stated", "typed", "uncentred", "needs", "primitives")
+        return {name: value for name, value in vars(self).items() if name in kept}
+
+    @property
+    def has_primitives(self) -> bool:
+        return "primitives" in vars(self)
+
+    @cached_property
+    def names(self) -> set[sp.Symbol]:
+        """Its parameters, with any that only its conditions still hold."""
+        return self.symbols.union(*(need.free_symbols for need in self.needs))
 
     @cached_property
     def symbols(self) -> set[sp.Symbol]:
         return set().union(*(f.symbols() for f in self.functions))
 
-    @cached_property
+    @derived_property
     def primitives(self) -> list[Function]:
         return [f.primitive() for f in self.functions]
 
@@ -35,30 +56,30 @@ class Frame:
         """e₁e₁ᵀ."""
         return Mat.sparse(self.size, self.size, {(0, 0): ONE})
 
-    @cached_property
+    @derived_property
     def gram(self) -> Mat:
         closed = closed_inner_products(self.functions, self.functions)
         return closed or _symmetric(self.functions, self.independence, skip=1)
 
-    @cached_property
+    @derived_property
     def gram_inverse(self) -> Mat:
         return self.gram.inverse()
 
-    @cached_property
+    @derived_property
     def mu(self) -> Mat:
         """∫ tψ(t) dt."""
         return unit_vector(self.size) - self.primitive_means
 
-    @cached_property
+    @derived_property
     def primitive_means(self) -> Mat:
-        known = "primitives" in self.__dict__ or all(
+        known = self.has_primitives or all(
             a.is_entire for f in self.functions for p in f.pieces for a in p.terms
         )
         if known:
             return inner_products(self.primitives, [CONSTANT])
         return unit_vector(self.size) - inner_products(self.functions, [IDENTITY])
 
-    @cached_property
+    @derived_property
     def theta(self) -> Mat:
         """∫ Ψψᵀ. Where the integrals do not close, Θ + Θᵀ = e₁e₁ᵀ supplies half of them."""
         if closed := closed_inner_products(self.primitives, self.functions):
@@ -72,13 +93,13 @@ class Frame:
                 entries[j, i] = -entries[i, j]
         return Mat.sparse(self.size, self.size, entries)
 
-    @cached_property
+    @derived_property
     def primitive_gram(self) -> Mat:
         """∫ ΨΨᵀ."""
         closed = closed_inner_products(self.primitives, self.primitives)
         return closed or _symmetric(self.primitives, self.independence.scaled(ZERO), skip=0)
 
-    @cached_property
+    @derived_property
     def mirrored(self) -> "Frame":
         """ψ(1 − t)."""
         primitives = [IDENTITY, *(reflected(f).scaled(-ONE) for f in self.primitives[1:])]

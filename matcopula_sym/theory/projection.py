@@ -19,11 +19,13 @@ from ..exact.balls import ball
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.premises import CopulaCdf, CopulaDensity
+from ..exact.provisos import domain, require
 from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, to_expr
 from ..exact.signs import compare, sample_points
 from ..notation.symbols import u, v
 from ..precision import working_bits
+from .bases import partition_matrix
 from .construction import from_formula
 from .frame import Frame
 from .model import Formula, Model
@@ -40,7 +42,9 @@ def project_model(frame: Frame, model: Model) -> Model:
 
 def project_formula(frame: Frame, formula: Formula) -> Model:
     try:
-        return project_model(frame, from_formula(formula))
+        source = from_formula(formula, domain())
+        require(sp.And(*source.needs))
+        return project_model(frame, source)
     except NotSeparableError:
         pass
     stage("integrating the copula against the basis")
@@ -136,6 +140,14 @@ def _check_density(density: sp.Expr) -> None:
                 f"the density does not integrate to 1 over {other} at {own} = {_SPOTS[1]}; "
                 "pass a copula's density"
             )
+
+
+def on_grid(frame: Frame, source: Model | sp.Expr) -> Model:
+    """Over a partition's frame, the copula whose M is that of a model or a cdf."""
+    if isinstance(source, Model):
+        is_typed = source.formula and source.formula.kind == "cdf"
+        source = source.formula.expr if source.formula and is_typed else source.cdf.to_expr(u, v)
+    return Model(frame, partition_matrix(cell_masses(source, frame.size)))
 
 
 def cell_masses(cdf: sp.Expr, size: int) -> Mat:

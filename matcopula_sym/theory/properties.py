@@ -120,12 +120,12 @@ def property_asker(name: Any, given: str, of_copula: bool) -> Asker:
     return ask
 
 
-def concordance(lower: Model, upper: Model) -> tuple[Model, Asker]:
-    """(a model for uv + upper − lower, the question whether that difference is ≥ 0)."""
+def excess_over(lower: Model, upper: Model) -> Model:
+    """uv + upper − lower."""
     frame, (a, b) = algebra.in_one_frame([lower, upper])
+    return Model(frame, frame.independence + b - a)
 
-    def ask(model: Model) -> Question:
-        gap = Inequality(model.cdf - uniform_cdf(), "the second cdf less the first")
-        return Question("the first cdf is nowhere above the second", [], [gap])
 
-    return Model(frame, frame.independence + b - a), ask
+def is_nonnegative_excess(model: Model) -> Question:
+    gap = Inequality(model.cdf - uniform_cdf(), "the second cdf less the first")
+    return Question("the first cdf is nowhere above the second", [], [gap])

@@ -11,6 +11,7 @@ from flint import fmpq
 from ..calculus.function import CONSTANT, IDENTITY
 from ..calculus.separable import Separable, Side
 from ..calculus.span import unit_vector
+from ..calculus.validity import are_independent
 from ..calculus.values import UnboundedError
 from ..errors import UndecidedError
 from ..exact.matrix import Mat
@@ -37,10 +38,18 @@ class Identity(NamedTuple):
     gives_witness: bool = False
 
     def obstacles(self) -> list[Any]:
-        """Numbers that are all zero exactly when the identity holds."""
+        """If these numbers are all zero, the identity holds."""
         if not any(self.function.matrix.entries()):
             return []
         return [entry for entry in self.function.unique_coefficients().entries() if entry]
+
+    def necessary_obstacles(self) -> list[Any]:
+        """The same, after a proof that no identity between the functions lets it hold in another way."""
+        if obstacles := self.obstacles():
+            function = self.function.minimal()
+            if not (are_independent(function.left) and are_independent(function.right)):
+                raise UndecidedError(f"cannot decide whether {self.name} is zero: an identity may be at work")
+        return obstacles
 
 
 class Inequality(NamedTuple):
@@ -66,6 +75,12 @@ def membership(model: Model) -> Question:
     """Is it a copula?"""
     frame, first = model.frame, unit_vector(model.frame.size)
     identities = list(_residual_identities(model.residual)) if model.residual else []
+    for excess, place in model.lines:
+        name = "C({}, {}), less the limit of C there,".format(
+            *(brief(place[z]) if z in place else z for z in "uv")
+        )
+        free = "".join(z for z in "uv" if z not in place)
+        identities.append(Identity(excess, "the cdf is not continuous", name, free))
     for own, other, matrix in (("u", "v", model.matrix), ("v", "u", model.matrix.T)):
         excess = Separable(frame.functions, matrix @ first - first, [CONSTANT])
         failure = f"the margin of {own} is not uniform"
@@ -121,7 +136,8 @@ def _judge_identity(identity: Identity) -> Verdict | None:
     if (found := nonzero_point(identity.function)) is None:
         return Verdict("undecided", f"cannot decide whether {identity.name} is zero", ALGEBRA)
     point = {name: found[0][name] for name in identity.variables}
-    reason = f"{identity.failure}: {identity.name} is {brief(found[1])} at {point_text(point)}"
+    reason = f"{identity.failure}: {identity.name} is {brief(found[1])}"
+    reason += f" at {point_text(point)}" if point else ""
     return Verdict("refuted", reason, ALGEBRA, point if identity.gives_witness else None, found[1])
 
 

@@ -1,5 +1,6 @@
 """How much dependence a family reaches over its admissible set."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -7,8 +8,10 @@ from typing import Any
 import sympy as sp
 
 from ..errors import InputError, UndecidedError
+from ..exact.conditions import at_values
+from ..exact.convert import substitute
 from ..exact.elimination import simplest_form
-from ..exact.signs import by_value
+from ..exact.signs import by_value, is_zero
 from ..notation.printing import point_text, readable
 from ..positivity.optimum import Attained, extremes_on_region, extremes_on_span
 from ..positivity.region import Region
@@ -16,8 +19,11 @@ from ..positivity.spans import as_set, union
 from ..verdict import FrozenDict
 from .admissible import Solution, planar_region, solve_one
 from .measures import measure
+from .members import substituted
 from .model import Model
 from .questions import membership
+from .special_values import cases
+from .stretches import Stretch, turning_points
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,8 +42,31 @@ class MeasureRange:
         return f"MeasureRange({self.name} in {readable(self.values)}; {ends})"
 
 
+def _extremes_on_set(model: Model, name: str, solution: Solution) -> Iterator[tuple[Attained, Attained]]:
+    """(least, greatest) on each stretch of the set on which the measure has one formula."""
+    (parameter,) = model.parameters
+    if solution.holes or solution.whole:
+        raise UndecidedError("the admissible set has a pole or an open end, or holds whole numbers only")
+    parts = [part for _, part in cases(model)]
+    marks = turning_points([x for part in parts for x in (part.stated, *part.needs)], parameter)
+    for stretch in (piece for span in solution.spans for piece in Stretch(*span).cut(marks)):
+        at = {parameter: stretch.middle}
+        if stretch.is_point:
+            yield ((measure(substituted(model, at), name), at),) * 2
+            continue
+        value = measure(next(part for part in parts if at_values(part.stated, at) is not sp.false), name)
+        for end in (end for end, is_open in zip(stretch[:2], stretch[2:]) if is_open):
+            if not is_zero(
+                substitute(value, {parameter: end}) - measure(substituted(model, {parameter: end}), name)
+            ):
+                raise UndecidedError(
+                    f"{name} jumps at {parameter} = {end}, so it may not attain its extremes"
+                )
+        yield extremes_on_span(value, parameter, stretch.low, stretch.high)
+
+
 def measure_range(model: Model, name: str, admissible: Solution | Region | None = None) -> MeasureRange:
-    value = measure(model, name)
+    model.grounded_matrix()
     if not model.parameters:
         raise InputError(
             "there is no parameter; Basis.measure_range gives the range over all matrices of a basis"
@@ -46,10 +75,9 @@ def measure_range(model: Model, name: str, admissible: Solution | Region | None 
         solution = admissible if isinstance(admissible, Solution) else solve_one(membership, model)
         if not solution.spans:
             raise InputError("the family has no admissible parameter value")
-        if solution.holes:
-            raise UndecidedError("the family has a pole in its parameter")
-        pairs = [extremes_on_span(value, model.parameters[0], *span) for span in solution.spans]
+        pairs = list(_extremes_on_set(model, name, solution))
     else:
+        value = measure(model, name)
         if any(identity.obstacles() for identity in membership(model).identities):
             raise UndecidedError("the margins tie the parameters together; eliminate one with subs first")
         pairs = [
