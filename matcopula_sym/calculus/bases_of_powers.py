@@ -38,7 +38,8 @@ def sign_between(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> int | None:
             return compiler(f)([Range(part.low, part.low)]).hull(compiler(f)([Range(part.high, part.high)]))
 
         sliver = (ball(high) - ball(low)) * arb(2) ** -_SLIVER_BITS
-        pending, signs = [Range((ball(low) + sliver).mid(), (ball(high) - sliver).mid())], set()
+        pending = [Range((ball(low) + sliver).mid(), (ball(high) - sliver).mid())]
+        signs: set[int] = set()
         try:
             for _ in range(_MOST_BOXES):
                 if not pending or len(signs) > 1:

@@ -66,7 +66,7 @@ def parameter_tests(expr: sp.Basic, parameters: set[sp.Symbol], kinds: tuple[typ
         return
     for part in expr.args:
         yield from parameter_tests(part, parameters, kinds)
-    if isinstance(expr, kinds) and (expr.is_Piecewise or set() < expr.free_symbols <= parameters):
+    if issubclass(type(expr), kinds) and (expr.is_Piecewise or set() < expr.free_symbols <= parameters):
         written = expr if expr.is_Piecewise else _as_piecewise(expr)
         for _, test in written.args if written.is_Piecewise else ():
             found = sorted(as_relations(test).atoms(Relational, sp.Contains), key=sp.default_sort_key)

@@ -39,7 +39,7 @@ from .atoms import (
 )
 from .bases_of_powers import positive_between
 from .normal_form import over_lowest_powers
-from .smooth import Interval, derivative, side_of, smooth_terms
+from .smooth import ANYWHERE, Interval, derivative, side_of, smooth_terms
 from .values import OneSign, UnboundedError, limit
 
 #: Seconds that SymPy's `integrate` may spend on one integral.
@@ -94,7 +94,7 @@ def _one_linear_base(key: Atom) -> tuple[sp.Expr, sp.Expr, int] | None:
 
 
 @remembered
-def _closed_primitive(key: Atom, on: Interval | None) -> Terms | None:
+def _closed_primitive(key: Atom, on: Interval) -> Terms | None:
     if key.degree is not None:
         return {monomial(key.degree + 1): fmpq(1, key.degree + 1)}
     if key.is_entire:
@@ -119,7 +119,7 @@ def _split_closed(terms: Terms, on: Interval) -> tuple[Terms, Terms]:
     """(primitive of the atoms that have a formula, the other terms)."""
     if (poly := as_polynomial(terms)) is not None:
         return polynomial_terms(poly.integral()), {}
-    found = {key: _closed_primitive(key, None if key.is_entire else on) for key in terms}
+    found = {key: _closed_primitive(key, ANYWHERE if key.is_entire else on) for key in terms}
     closed = combine((terms[key], part) for key, part in found.items() if part is not None)
     return closed, {key: terms[key] for key, part in found.items() if part is None}
 

@@ -47,6 +47,10 @@ class Interval(NamedTuple):
         return rational_inside(self.low, self.high)
 
 
+#: Stands for the interval where that makes no difference, so that results are shared.
+ANYWHERE = Interval(ZERO, ONE)
+
+
 def rational_polynomial(expr: sp.Expr, variable: sp.Symbol = X) -> fmpq_poly | None:
     """The fast path: `expr` as a FLINT polynomial, if it is built from rationals and the variable."""
     if expr.is_Rational:
@@ -222,7 +226,7 @@ def _logarithm(terms: Terms, on: Interval) -> Terms:
 
 
 @remembered
-def _atom_derivative(key: Atom, on: Interval | None) -> Terms:
+def _atom_derivative(key: Atom, on: Interval) -> Terms:
     parts: list[tuple[Any, Terms]] = [(to_number(key.rate), {key: ONE})]
     if key.power != 0:
         parts.append((to_number(key.power), {key.replace(power=normal(key.power - 1)): ONE}))
@@ -238,4 +242,4 @@ def _atom_derivative(key: Atom, on: Interval | None) -> Terms:
 def derivative(terms: Terms, on: Interval) -> Terms:
     if (poly := as_polynomial(terms)) is not None:
         return polynomial_terms(poly.derivative())
-    return combine((c, _atom_derivative(a, on if a.factors else None)) for a, c in terms.items())
+    return combine((c, _atom_derivative(a, on if a.factors else ANYWHERE)) for a, c in terms.items())

@@ -15,7 +15,19 @@ from .atoms import Atom, Terms, X, as_polynomial, terms_expr
 
 _LIMIT_SECONDS = 10.0
 #: Functions of one argument that are analytic on the whole real line.
-ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc, sp.erfi, sp.sinc, sp.Si, sp.Shi)
+ENTIRE: tuple[type, ...] = (
+    sp.exp,
+    sp.sin,
+    sp.cos,
+    sp.sinh,
+    sp.cosh,
+    sp.erf,
+    sp.erfc,
+    sp.erfi,
+    sp.sinc,
+    sp.Si,
+    sp.Shi,
+)
 ENTIRE += (sp.fresnels, sp.fresnelc, sp.airyai, sp.airybi, sp.tanh, sp.sech, sp.atan, sp.asinh)
 _UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
 

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache, wraps
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -23,7 +23,6 @@ from sympy.logic.boolalg import Boolean
 from ..errors import UndecidedError
 from .conditions import implies, integers_in
 
-P = ParamSpec("P")
 T = TypeVar("T")
 _domain: ContextVar[Boolean] = ContextVar("domain", default=sp.true)
 _needs: ContextVar[set[Boolean] | None] = ContextVar("needs", default=None)
@@ -78,13 +77,13 @@ def _replayed(found: tuple[T, set[Boolean]]) -> T:
     return found[0]
 
 
-def remembered(function: Callable[P, T]) -> Callable[P, T]:
+def remembered(function: Callable[..., T]) -> Callable[..., T]:
     """A cache that keeps each result's conditions with it."""
 
     @lru_cache(maxsize=50_000)
     def cached(given: Boolean, *arguments: Any) -> tuple[T, set[Boolean]]:
         with deriving() as needs:
-            return function(*arguments), needs  # type: ignore[call-arg]
+            return function(*arguments), needs
 
     return wraps(function)(lambda *arguments: _replayed(cached(_domain.get(), *arguments)))
 

@@ -103,7 +103,8 @@ def own_conditions(condition: Boolean, parameter: sp.Symbol) -> Boolean:
 
 def where(condition: Boolean, parameter: sp.Symbol, within: Stretch = WHOLE_LINE) -> list[Stretch]:
     """The longest stretches on which the parameter's own bounds hold."""
-    own, found = own_conditions(condition, parameter), []
+    own = own_conditions(condition, parameter)
+    found: list[Stretch] = []
     pieces = list(within.cut(turning_points([own], parameter)))
     truths = [at_values(own, {parameter: piece.middle}) is sp.true for piece in pieces]
     for piece, (before, holds) in zip(pieces, pairwise([False, *truths])):
