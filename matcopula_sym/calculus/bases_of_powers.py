@@ -65,9 +65,6 @@ class PositiveBetween(Boolean):
             return Boolean.__new__(cls, function, low, high)
         return sp.true if side > 0 else sp.false
 
-    def to_nnf(self, simplify: bool = True) -> Boolean:
-        return self
-
     def _sympystr(self, printer: Any) -> str:
         return f"PositiveBetween({', '.join(map(printer._print, self.args))})"
 

@@ -5,8 +5,6 @@
 2*sin(x)
 """
 
-from functools import reduce
-
 import sympy as sp
 
 from ..clock import attempt
@@ -22,10 +20,11 @@ def divided_out(expr: sp.Expr, variables: set[sp.Symbol]) -> sp.Expr | None:
     angle = sp.Dummy(real=True)
 
     def divided() -> sp.Expr | None:
-        unit = reduce(sp.gcd, [sp.expand(wave.args[0]) for wave in waves], sp.S.Zero)
-        multiples = {wave: sp.cancel(wave.args[0] / unit) for wave in waves}
-        if not all(n.is_Integer for n in multiples.values()):
+        ratios = [sp.cancel(wave.args[0] / waves[0].args[0]) for wave in waves]
+        if not waves or not all(ratio.is_Rational for ratio in ratios):
             return None
+        unit = sp.expand(waves[0].args[0] * (share := sp.gcd_list(ratios)))
+        multiples = {wave: ratio / share for wave, ratio in zip(waves, ratios)}
         value = to_number(expr.xreplace({w: sp.expand_trig(w.func(n * angle)) for w, n in multiples.items()}))
         conjugate = substitute(denominator(value), {angle: -angle})  # it clears the sine out
         value = (numerator(value) * conjugate) / (denominator(value) * conjugate)

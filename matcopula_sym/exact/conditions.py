@@ -82,6 +82,12 @@ def integers_in(domain: Boolean) -> set[sp.Symbol]:
     return {x for x, kind in facts if x.is_Symbol and kind.is_subset(sp.S.Integers)}
 
 
+def negated(condition: Boolean) -> Boolean:
+    if isinstance(condition, sp.And | sp.Or):
+        return (sp.Or if condition.func is sp.And else sp.And)(*map(negated, condition.args))
+    return sp.Not(condition)
+
+
 def _alternatives(condition: Boolean) -> Iterator[tuple[Boolean, ...]]:
     """Lists of plain facts, one of which holds in full wherever the condition does."""
     if isinstance(condition, sp.And):
@@ -89,6 +95,8 @@ def _alternatives(condition: Boolean) -> Iterator[tuple[Boolean, ...]]:
         yield from (sum(choice, ()) for choice in product(*options))
     elif isinstance(condition, sp.Or):
         yield from (facts for part in condition.args for facts in _alternatives(part))
+    elif isinstance(condition, sp.Not) and isinstance(condition.args[0], sp.And | sp.Or):
+        yield from _alternatives(negated(condition.args[0]))
     elif isinstance(condition, Relational) and (bars := condition.atoms(sp.Abs)):
         bar = min(bars, key=sp.default_sort_key)
         for kind, side in ((">=", 1), ("<", -1)):
@@ -172,7 +180,7 @@ def _is_absurd(facts: tuple[Boolean, ...], given: tuple[Boolean, ...] = ()) -> b
 def implies(domain: Boolean, condition: Boolean) -> bool:
     if condition is sp.true or condition in sp.And.make_args(domain):
         return True
-    failures = _few_alternatives(sp.Not(condition).to_nnf(simplify=False))
+    failures = _few_alternatives(negated(condition))
     return all(
         all(_is_absurd(failure, facts) for failure in failures) or _is_absurd(facts)
         for facts in _few_alternatives(domain)

@@ -13,6 +13,7 @@ from ..calculus.cases import CASES, SWITCHES, decided, parameter_tests
 from ..calculus.piecewise import convert
 from ..calculus.separable import Separable
 from ..calculus.splitting import split
+from ..clock import attempt
 from ..errors import (
     DefectError,
     InputError,
@@ -22,7 +23,16 @@ from ..errors import (
     UndefinedError,
 )
 from ..exact.balls import ball
-from ..exact.conditions import Values, at_values, conjunction, exceptional_values, implies, points_in, suits
+from ..exact.conditions import (
+    Values,
+    at_values,
+    conjunction,
+    exceptional_values,
+    implies,
+    negated,
+    points_in,
+    suits,
+)
 from ..exact.convert import substitute, to_number
 from ..exact.provisos import deriving, domain, is_known, is_possible, require, using_integers
 from ..exact.scalar import to_expr
@@ -37,6 +47,7 @@ from .model import Model
 from .questions import ALGEBRA, Identity, Question
 from .special_values import cases, left_out
 
+_PROBING_SECONDS = 1.0
 _ENCLOSURES = "certified enclosures of both values"
 _SPECIAL_VALUES = [
     sp.Rational(x) for x in ("1/2", "-1/2", "7", "-7", "1/1000", "1000", "-1000", "1", "0", "-1")
@@ -146,7 +157,10 @@ def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
         special = [_at_special_values(first, second, values) for _, values in left_out(needs, domain())]
     if (failure := next((x for x in special if x.status == "refuted"), None)) is not None:
         return failure
-    if unmet and (refutation := _refutation(first, second, {})) is not None:
+    if (
+        unmet
+        and (refutation := attempt(_PROBING_SECONDS, lambda: _refutation(first, second, {}))) is not None
+    ):
         return refutation
     if unmet:
         require(condition := conjunction(unmet, domain()))
@@ -231,12 +245,13 @@ def _same_everywhere(first: Model, second: Model) -> bool:
         return first.formula is not None and first.formula == second.formula
     if first.formula is not None and first.formula == second.formula:
         return True
+    parts = (x for model in (first, second) for x, _ in cases(model))
+    if (
+        test := next((x for x in parts if not implies(sp.And(first.stated, second.stated), x)), None)
+    ) is not None:
+        return all(_same_where(first, second, side) for side in (test, negated(test)))
     if not _gap(first, second)[0].is_zero():
-        parts = [x for model in (first, second) for x, _ in cases(model) if x is not sp.true]
-        test = next((x for x in parts if not implies(sp.And(first.stated, second.stated), x)), None)
-        return test is not None and all(
-            _same_where(first, second, side) for side in (test, sp.Not(test).to_nnf())
-        )
+        return False
     for exception, values in left_out(first.needs | second.needs, sp.And(first.stated, second.stated)):
         try:
             if not _same_everywhere(substituted(first, values), substituted(second, values)):

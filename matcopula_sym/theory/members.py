@@ -165,7 +165,7 @@ def substituted(model: Model, values: Values) -> Model:
 
 def restricted(model: Model, condition: Boolean) -> Model:
     """The same family where the condition holds too."""
-    if implies(stated := conjunction([model.stated, condition]), sp.false):
+    if implies(stated := conjunction([model.stated, at_values(condition, {})]), sp.false):
         raise OutsideDomainError(f"no parameter value meets {readable(sp.And(model.stated, condition))}")
     return _remade(model, {}, stated)
 

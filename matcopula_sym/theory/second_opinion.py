@@ -157,7 +157,8 @@ def compare(
                 ours = (rows[i] * matrix * columns[j].transpose())[0, 0]
                 if _differ(typed := Point(at, fallback)(formula), ours, _BITS // 2):
                     _stop(
-                        f"the formula is {typed.mid():.8g} but its basis and matrix give {ours.mid():.8g}", at
+                        f"the formula is {float(typed):.8g} but its basis and matrix give {float(ours):.8g}",
+                        at,
                     )
 
 
@@ -216,4 +217,4 @@ def confirm_witness(
             found = list(_densities_beside(formula, is_cdf, at, sp.Rational(1, 2**bits), fallback))
             if not found or not all(abs(x - stated) > abs(stated) / 100 for x in found):
                 return
-    _stop(f"the formula's density is {found[0].mid():.8g}, not {stated.mid():.8g},", at)
+    _stop(f"the formula's density is {float(found[0]):.8g}, not {float(stated):.8g},", at)

@@ -25,6 +25,7 @@ from ..exact.conditions import (
     exceptional_values,
     implies,
     is_exception,
+    negated,
     nonzero,
     relation,
     suits,
@@ -147,7 +148,7 @@ class _Derivation:
         with deriving(model.stated) as needs:
             result = self.by_cases(model)
         for need in needs:
-            require(sp.Or(sp.Not(condition).to_nnf(), need))
+            require(sp.Or(negated(condition), need))
         return result
 
     def by_cases(self, model: Model) -> list[sp.Expr]:

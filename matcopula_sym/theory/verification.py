@@ -9,7 +9,7 @@ import sympy as sp
 from ..calculus.integration import integrate_budget
 from ..clock import attempt, current, seconds_allowed, stage, within
 from ..errors import InputError, OutsideDomainError, TimeLimitError, UndecidedError, UndefinedError
-from ..exact.conditions import Values, at_values, conjunction, implies, points_in, suits
+from ..exact.conditions import Values, at_values, conjunction, implies, is_exception, points_in, suits
 from ..exact.provisos import deriving, require
 from ..exact.scalar import numerator, symbols_of
 from ..exact.signs import is_zero
@@ -20,7 +20,7 @@ from ..verdict import Verdict
 from .admissible import admissible_region, general, shape_parameters, solve_one
 from .boxes import Box, by_sampling, judge_at, judge_member, judge_on_box
 from .certificates import Certifier
-from .members import substituted
+from .members import restricted, substituted
 from .model import Model
 from .questions import Asker, enclosure_text, membership
 from .special_values import case_bearers, cases, left_out
@@ -211,6 +211,12 @@ def _for_all_values(ask: Asker, model: Model) -> Verdict | None:
     statuses = {verdict.status for verdict in samples}
     if "refuted" not in statuses:
         verdict = _on_ranges(ask, model, {})
+        bounds = conjunction((need for need in model.needs if not is_exception(need)), model.stated)
+        if verdict.status == "undecided" and bounds is not sp.true:
+            verdict = _on_ranges(ask, restricted(model, bounds), {})
+            if verdict.status == "proved":
+                require(bounds)
+                verdict = replace(verdict, reason=f"for {readable(bounds)}, {ask(model).statement}")
         return None if verdict.status == "refuted" else verdict
     if statuses == {"refuted"} and (
         _never(ask, model) or attempt(_WHOLE_LINE_SECONDS, lambda: _is_empty(ask, model))

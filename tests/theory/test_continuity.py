@@ -103,7 +103,7 @@ def test_means_of_functions_with_hidden_corners(text, mean):
 def test_a_bounded_weight_is_proved_for_all_values(weight):
     assert cdf(f"uv + {weight} {W}").verify().status == "proved"
     with pytest.raises(mc.InputError, match="depends on theta"):
-        cdf(f"uv + 2 {weight} {W}/(1 + 1/100)").verify()
+        cdf(f"uv + 2 ({weight}) {W}").verify()
 
 
 def test_measures_are_marked_where_a_margin_fails(capsys):

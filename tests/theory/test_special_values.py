@@ -14,6 +14,7 @@ from sympy import Rational as R
 
 import matcopula_sym as mc
 from matcopula_sym.cli.main import main
+from matcopula_sym.notation.reading import read_condition
 
 a, b = sp.symbols("a b", real=True)
 k, m = sp.symbols("k m", integer=True, positive=True)
@@ -262,17 +263,11 @@ def test_a_measure_at_a_value_is_the_measure_of_the_member(seed):
             formula = attempt(MEASURES[name], family)
         for point, member in found if formula is not None and not formula.has(sp.Integral) else ():
             stated = [str(w.message).removeprefix("this holds for ") for w in caught]
-            if all(sp.sympify(holds(text, family)).xreplace(point) for text in stated):
-                if (wanted := attempt(MEASURES[name], member)) is not None:
-                    assert agree(formula.xreplace(point), wanted), (family, name, point)
-                    compared += 1
+            holds = all(read_condition(text, family.parameters).xreplace(point) for text in stated)
+            if holds and (wanted := attempt(MEASURES[name], member)) is not None:
+                assert agree(formula.xreplace(point), wanted), (family, name, point)
+                compared += 1
     assert compared or family._model.residual
-
-
-def holds(text, family):
-    from matcopula_sym.notation.reading import read_condition
-
-    return read_condition(text, family.parameters)
 
 
 @pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SEEDS", 14))))
