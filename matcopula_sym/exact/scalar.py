@@ -214,7 +214,7 @@ def _reads_negative(ring: Ring, factor: fmpq_mpoly) -> bool:
     if len(factor) > 1 and all(
         not g.symbols and (isinstance(g.expr, plain) or g.independent) for g in ring.used_by(factor)
     ):
-        return bool(polynomial_expr(ring, factor).is_negative)
+        return bool(polynomial_expr(ring, factor).evalf(5).is_negative)
     return factor.coefficient(len(factor) - 1) < 0
 
 

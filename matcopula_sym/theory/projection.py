@@ -16,13 +16,14 @@ from ..calculus.values import UnboundedError
 from ..clock import attempt, stage
 from ..errors import InputError, MatcopulaError, NotSeparableError
 from ..exact.balls import ball
+from ..exact.conditions import points_in
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.premises import CopulaCdf, CopulaDensity
 from ..exact.provisos import domain, require
 from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, to_expr
-from ..exact.signs import compare, sample_points
+from ..exact.signs import compare
 from ..notation.symbols import u, v
 from ..precision import working_bits
 from .bases import partition_matrix
@@ -109,11 +110,12 @@ def _value(expr: sp.Expr, x: sp.Expr, y: sp.Expr) -> Any:
     return to_number(expr.xreplace({u: x, v: y}))
 
 
-def _is_clearly_off(difference: sp.Expr, tolerance: float) -> bool:
-    point = next(sample_points(difference.free_symbols))
+def _is_clearly_off(difference: sp.Expr, tolerance: float, at: dict | None = None) -> bool:
+    point = next(iter(points_in(domain(), difference.free_symbols - {u, v}, 1)), {})
     try:
         with working_bits(40 if difference.has(sp.Integral) else 400):
-            return bool(abs(ball(difference.xreplace(point), estimate=True)) > arb(tolerance))
+            known = {z: ball(x) for z, x in (at or {}).items()}  # SymPy would factor these long numbers
+            return bool(abs(ball(difference.xreplace(point), True, known)) > arb(tolerance))
     except (MatcopulaError, TypeError, ValueError):
         return False  # the sampled parameter values may be outside the formula's domain
 
@@ -125,7 +127,7 @@ def check_cdf(cdf: sp.Expr) -> None:
             (_TINY, 0, "is not grounded"),
             (1 - _TINY, spot, "does not have uniform margins"),
         ):
-            if _is_clearly_off(cdf.xreplace({own: spot, other: end}) - wanted, 1e-20):
+            if _is_clearly_off(cdf - wanted, 1e-20, {own: spot, other: end}):
                 raise InputError(
                     f"the cdf {failure}: at {own} = {spot}, "
                     f"{other} = {round(end)} it is not {wanted}; pass a copula's cdf"
