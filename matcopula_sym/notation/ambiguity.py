@@ -25,8 +25,8 @@ from .tokens import (
 from .words import Style
 
 TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
-_NEARLY_ALWAYS_FUNCTIONS = {"f", "g", "F", "G", "O", "Phi"}
-_USUAL_FUNCTIONS = _NEARLY_ALWAYS_FUNCTIONS | {"h", "H", "P", "Q", "L", "T", "phi", "psi", "Psi"}
+_NEARLY_ALWAYS_FUNCTIONS = {"f", "g", "F", "G", "H", "O", "Phi"}
+_USUAL_FUNCTIONS = _NEARLY_ALWAYS_FUNCTIONS | {"h", "P", "Q", "L", "T", "phi", "psi", "Psi"}
 
 
 def holds_pi(items: list[Token]) -> bool:
@@ -47,6 +47,7 @@ class Judge:
     def __init__(self, style: Style, indices: Collection[str]) -> None:
         self._style, self._indices = style, indices
         self._function_arguments: set[str] = set()
+        self._single_terms: dict[str, set[str]] = {}
 
     def check(self, items: list[Token]) -> None:
         for term in split(items, "PLUS", "MINUS", "COMMA", "REL", "AND", "OR", "LIST"):
@@ -54,6 +55,13 @@ class Judge:
         for k, item in enumerate(items):
             before = items[k - 1] if k else None
             is_exponent = has(items[max(k - 1, 0) : k], "POW")
+            if (
+                item.kind == "NAME"
+                and len(word := item.text) == 2
+                and word[1] in self._indices
+                and word not in GREEK
+            ):
+                ask(item, word, "_".join(word), "*".join(word))
             if item.means("GROUP", "[", r"\{"):
                 self._integer_part(item, has(items[k + 1 : k + 2], "POW"))
             if item.kind == "SLASH":
@@ -78,6 +86,10 @@ class Judge:
             refuse(right, "two numbers stand side by side; put an operator between them")
         if right.gap == Gap.WIDE and not after and not holds_variable([right]):
             ask(right, f"the final {b}", f"*{b} for a factor", r"\tag{...} for a label")
+        is_index = right.kind == "NAME" and right.value in self._indices and not right.gap
+        is_coefficient = left.kind == "NAME" and not left.is_variable and left.value not in self._indices
+        if is_index and is_coefficient and not (style.has_commands or left_is_exponent or left.sub):
+            ask(left, a + b, f"{a}_{b}", f"{a}*{b}")
         if left.value is sp.I and right.kind == "GROUP":
             refuse(left, "I is the imaginary unit, or the indicator of a condition; use another name")
         if right.kind == "NUMBER" and right.text.startswith(".") and not right.gap:
@@ -167,10 +179,12 @@ class Judge:
             bracket, stem = term[end], _stem(name)
             variables = _variables_in(bracket.items)
             is_paired = False
-            if len(variables) == 1 and not name.is_variable:
+            if len(variables) == 1 and not name.is_variable and not has(bracket.items, "REL"):
                 key = stem if stem[0].isupper() else full_name(name)
+                # Brackets around a single term are needless in a product, wherever the two stand.
+                scope = seen if has(unwrapped(bracket.items), "PLUS", "MINUS") else self._single_terms
                 earlier = (
-                    self._function_arguments if stem in _USUAL_FUNCTIONS else seen.setdefault(key, set())
+                    self._function_arguments if stem in _USUAL_FUNCTIONS else scope.setdefault(key, set())
                 )
                 earlier |= variables
                 is_paired = len(earlier) > 1
@@ -188,6 +202,8 @@ class Judge:
         is_word = len(stem) > 1 and stem not in (*GREEK, "lamda") and name.text.isalnum()
         if has(inner, "COMMA") or (is_word and not bracket.gap and not is_raised):
             return True
+        if has(inner, "REL"):
+            return stem in _USUAL_FUNCTIONS and is_tight
         if name.is_variable or bracket.value == "{":
             return False
         is_single = is_tight and not is_raised and len(inner) == 1

@@ -104,7 +104,7 @@ def _is_remark(items: list[Token], k: int) -> bool:
     if (
         not item.means("GROUP", "(", "[")
         or not has(item.items, "REL", "FILLER")
-        or may_indicate(items[k - 1])
+        or (may_indicate(items[k - 1]) and not items[k - 1].sub)
     ):
         return False
     if following and following.kind not in _SEPARATORS:

@@ -147,7 +147,9 @@ def _spelled_out(part: list[Token], reader: Arranging) -> list[Token]:
         return [group(as_condition(part[0].items, reader), part[0])]
     if len(part) > 2 and part[0].means("REL", "in") and part[1].kind == "SET":  # "integer n ≥ 1"
         return [part[2], *part[:2], *part[3:]]
-    if len(part) == 3 and part[1].means("REL", "==") and is_written_set(part[2:]):  # θ = [0, 1]
+    if (
+        len(part) == 3 and is_name(part[:1]) and part[1].means("REL", "==") and is_written_set(part[2:])
+    ):  # θ = [0, 1]
         return [part[0], replace(part[1], value="in"), part[2]]
     return part
 
@@ -190,7 +192,7 @@ def as_condition(items: list[Token], reader: Arranging) -> list[Token]:
     _enumerations(parts, joints)
     is_test = [holds_relation(part) or spelled(*part) in ("True", "False") for part in parts]
     for part, tested in zip(parts, is_test):
-        if part and not tested and (has(part[:1], "NUMBER") or len(parts) == 1):
+        if part and not tested and (has(part[:1], "NUMBER", "PLUS", "MINUS") or len(parts) == 1):
             refuse(part[0], "a condition such as 0 < a < 1, or a definition such as a = 2b, is expected")
     tests = [k for k, tested in enumerate(is_test) if tested]
     lists = {k for k, joint in enumerate(joints) if not is_test[k] and joint.kind != "OR"}

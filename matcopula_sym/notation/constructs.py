@@ -61,7 +61,12 @@ def indicator(sign: Token, pending: list[Token], reader: Building) -> Token:
     bracket = pending[-1] if pending and pending[-1].means("GROUP", "(", "[", "{", r"\{") else None
     if sign.sub and holds_relation(sign.sub.items):
         test = reader.condition(unwrapped(sign.sub.items))
-        if bracket and all(is_name(part) and part[0].is_variable for part in split(bracket.items, "COMMA")):
+        parts = split(bracket.items, "COMMA") if bracket else [[]]
+        if all(is_name(part) and part[0].is_variable for part in parts):
+            if not names_in(pending[-1:]) & names_in(sign.sub.items):
+                refuse(
+                    pending[-1], "the condition does not hold this argument; put * before it for a product"
+                )
             pending.pop()
     elif bracket is None:
         refuse(

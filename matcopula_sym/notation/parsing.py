@@ -5,6 +5,7 @@
 (u*v*(3*k*(1 - u)*(1 - v) + 1), k > 0)
 """
 
+import re
 from collections.abc import Callable, Collection
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -53,6 +54,8 @@ def _mark_variables(items: list[Token], keys: Collection[str], indices: Indices)
 
 class _Text:
     def __init__(self, text: str, role_of_t: RoleOfT, known: Collection[str]) -> None:
+        if role_of_t == "either":  # t1 is a parameter unless t is surely a variable
+            known = {*known, *re.findall(r"\bt[0-9]+\b", text)}
         scanner = Scanner(text, VARIABLE_LETTERS + "t" * (role_of_t != "parameter"), known)
         self.items, self._style = nest(scanner.tokens(), text, scanner.style), scanner.style
         while (
@@ -71,8 +74,9 @@ class _Text:
         words = scanner.split_at_t
         if words:
             count = sum(item.means("NAME", "t") for item in walk(self.items))
-            lacks_t = role_of_t == "either" and count == sum(parts.count("t") for _, parts in words)
-            if lacks_t or (self._style.has_stars and products == sum(len(parts) - 1 for _, parts in words)):
+            has_own_t = count > sum(parts.count("t") for _, parts in words)
+            is_signed = self._style.has_stars and products == sum(len(parts) - 1 for _, parts in words)
+            if is_signed if has_own_t else role_of_t == "either":
                 raise Unreadable(words[0][0], as_product_or_name("".join(words[0][1]), words[0][1]))
 
     def arranger(self, defined: Collection[str] = (), sets: Any = None) -> Arranger:
@@ -124,6 +128,8 @@ def _statement(text: _Text) -> Parsed:
         elif not body:
             refuse(left[0], "this definition has no right side")
         elif head := head_of(left, body, text.indices):
+            if heading and head.key == name_key(heading.name):
+                refuse(head.at, f"{heading.name} is given twice; keep one formula")
             heads.append((head, body))
     defined = {head.key for head, _ in heads if head.arguments or head.key.startswith("bar_")}
     defined |= {"bar_" for head, _ in heads if head.key.startswith("bar_") and head.at.is_variable}

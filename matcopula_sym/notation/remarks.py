@@ -21,15 +21,17 @@ def about_parameters(found: Parsed, variables: set[str]) -> Boolean:
     """The stated conditions, less the domain. A usual variable that the formula lacks is a variable too."""
     own = {name_key(symbol) for symbol in parameters_of(found.value)}
     variables = variables | ({*VARIABLE_KEYS, "u_i", "u_j", "u_k", "x_i", "x_j"} - own)
-    kept = []
-    for test in sp.And.make_args(found.stated):
+    tests, kept = sp.And.make_args(found.stated), []
+    for test in tests:
         if variables.isdisjoint(map(name_key, test.free_symbols)):
             kept.append(test)
         elif not _is_side_of_square(test):
             raise Unreadable(
                 found.position, f"the variables range over [0, 1], but this says {test}; use cases"
             )
-    return sp.And(*kept)
+    subscripts = "".join(name_key(s).partition("_")[2] for test in kept for s in test.free_symbols)
+    idle = set("ij") - own - set(subscripts)  # "i = 1, 2" after "0 < u_i < 1"
+    return sp.And(*(test for test in kept if idle.isdisjoint(map(name_key, test.free_symbols))))
 
 
 def for_each_index(stated: Boolean, parameters: set[sp.Symbol]) -> Boolean:

@@ -66,6 +66,7 @@ SIGNS = _table(
         ("BIG", "Integral"): r"∫ \int",
         ("CALL", r"\Pi"): r"\Pi Π",
         ("INDICATOR", "1"): "𝟙 𝕀 𝟏",
+        ("NAME", "ell"): r"ℓ \ell",
         ("SET", "N"): "ℕ",
         ("SET", "Z"): "ℤ",
         ("SET", "R"): "ℝ",
@@ -128,6 +129,10 @@ PHRASES: dict[str, list[tuple[str, Any]]] = {
     rf"{_IS}integers?": [("REL", "in"), ("SET", "Z")],
     r"(?:is|are)\s+(?:(?:an?|the)\s+)?(?:(?:real|free|dependence|association|shape|copula)\s+)?"
     r"(?:parameters?|constants?|real(?:\s+numbers?)?)": [("REL", "in"), ("SET", "R")],
+    rf"(?:is|are)\s+{_IS}positive(?:\s+(?:real\s+)?(?:parameter|constant|number)s?)?": [
+        ("REL", ">"),
+        ("NUMBER", sp.S.Zero),
+    ],
     r"not\s+in": [("REL", "not in")],
     r"(?:(?:is|lies)\s+)?in": [("REL", "in")],
     "and": [("AND", "and")],

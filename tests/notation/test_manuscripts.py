@@ -127,6 +127,10 @@ QUESTIONS = [
     r"\sum_{j=1}^2 a_ju+b_jv",
     r"uv - \\ - u",
     "e^2u",
+    "Σ_{j=1}^{2} θj u^j",
+    "Sum(aj*u**j, (j, 1, 2))",
+    "1 + ξ(2u) + ξ(2v)",
+    "H(u - 1/2)",
 ]
 ERRORS = {
     "C(u,v,w) = uvw(1+θ(1-u)(1-v)(1-w))": "only two variables",
@@ -137,6 +141,8 @@ ERRORS = {
     TEX + r"\text{ is a copula}": "not part of a formula",
     TEX + "=uv": "not plainly equal",
     "a u, a=2b, b=a": "in terms of itself",
+    "C(u,v) = uv + a u, C(u,v) = uv": "given twice",
+    "a b u, (a,b) = (1,2)": "at character",
     "a u, a=1, a=2": "defined once",
     "C(u,1-v) = uv": "must name the variables",
     r"\operatorname{foo}(u)": "no known function",
@@ -271,6 +277,7 @@ def test_a_name_reads_the_same_in_every_call():
         mc.families.fgm("th").parameters == mc.MatrixCopula.from_cdf("uv+th uv(1-u)(1-v)").parameters == (th,)
     )
     assert read_expression("th/3") == th / 3
+    assert read_expression("t1 + wt", known=["wt"]) == sum(sp.symbols("t1 wt", real=True))
     assert mc.Basis(["1", "th (1-2t)"]).functions[1].has(th)
     assert name_key("a_{1,12}") != name_key("a_{11,2}") and name_key("m_u") != name_key("mu")
 
