@@ -67,7 +67,7 @@ class Scanner:
             (spellings.SIDED_BAR, lambda match: self._add("BAR", "open" if match[1] else "close")),
             (spellings.BLANK, self._blank),
             (NUMERAL, self._number),
-            (QUOTED_NAME, lambda match: self._add("NAME", match[2].replace("\\\\", "\\"))),
+            (QUOTED_NAME, self._quoted),
             (_QUALIFIED, self._qualified),
             (_NUMBERED_FUNCTION, lambda match: self._add("CALL", match[0].lower())),
             (_WORD, self._word),
@@ -118,6 +118,11 @@ class Scanner:
     def _number(self, match: re.Match[str]) -> None:
         value, self._at = read_numeral(match, self.style)
         self._add("NUMBER", value)
+
+    def _quoted(self, match: re.Match[str]) -> None:
+        if match[2] == "e":
+            raise self._unreadable("e is Euler's number; give the parameter another name")
+        self._add("NAME", match[2].replace("\\\\", "\\"))
 
     def _primes(self, match: re.Match[str]) -> None:
         for _ in range(match[0].count("prime")):

@@ -60,7 +60,7 @@ def test_special_functions_and_cases_read_back(expr):
         assert read_expression(text) == expr, text
 
 
-@pytest.mark.parametrize("name", ["e", "I", "pi", "Gamma", "wt", "ax", "sin", "mu"])
+@pytest.mark.parametrize("name", ["E", "I", "pi", "Gamma", "wt", "ax", "sin", "mu"])
 def test_an_awkward_name_reads_back(name):
     expr = sp.Symbol(name, real=True) * (1 - u)
     assert read_expression(formula_text(expr)) == expr
@@ -73,3 +73,8 @@ def test_roots_and_minima_read_back():
         assert read_expression(formula_text(expr)) == read_expression(str(expr)) == expr
         with pytest.raises(mc.InputError):
             read_expression(mc.latex(expr))
+
+
+def test_a_parameter_named_e_never_becomes_the_constant():
+    with pytest.raises(mc.InputError, match="Euler"):
+        read_expression(formula_text(sp.Symbol("e") * u))
