@@ -10,7 +10,7 @@ k > -1/2
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -192,9 +192,27 @@ def is_exception(condition: Boolean) -> bool:
     return all(isinstance(part, sp.Ne) for part in sp.Or.make_args(condition))
 
 
+def _solved(condition: Boolean) -> Boolean:
+    """(a + 2)/a > 0 as a < −2 or a > 0."""
+    if not isinstance(condition, sp.Gt | sp.Lt) or len(symbols := condition.free_symbols) != 1:
+        return condition
+    gap, (x,) = condition.lhs - condition.rhs, symbols
+    bases = [factor.as_base_exp() for factor in sp.Mul.make_args(gap) if factor.has(x)]
+    if len(bases) < 2 or not all(
+        n.is_Integer and b.is_polynomial(x) and sp.degree(b, x) == 1 for b, n in bases
+    ):
+        return condition
+    ends = [-sp.oo, *sorted({_form(base)[2] for base, _ in bases}), sp.oo]
+    middles = [ends[1] - 1, *((a + b) / 2 for a, b in pairwise(ends[1:-1])), ends[-2] + 1]
+    return sp.Or(
+        *(sp.And(x > a, x < b) for (a, b), at in zip(pairwise(ends), middles) if condition.subs(x, at))
+    )
+
+
 def conjunction(conditions: Iterable[Boolean], given: Boolean = sp.true) -> Boolean:
     """All of them, less those that follow from the others and from what is `given`."""
-    parts = {part for condition in conditions for part in sp.And.make_args(condition)}
+    solved = (_solved(part) for condition in conditions for part in sp.And.make_args(condition))
+    parts = {part for condition in solved for part in sp.And.make_args(condition)}
     kept: list[Boolean] = []
     for part in sorted(parts, key=lambda part: (is_exception(part), len(str(part)), str(part))):
         if not implies(sp.And(given, *kept), part):

@@ -40,6 +40,8 @@ def from_formula(formula: Formula, stated: sp.Basic = sp.true) -> Model:
 
 def _least_model(formula: Formula, needs: set[sp.Basic]) -> Model:
     function, residual = split(formula.expr), None
+    if function.shape_symbols() and not (plain := function.over_atoms()).shape_symbols():
+        function = plain  # cos(t + a) would give a basis with poles in a
     if formula.kind == "cdf":
         if not all(
             key.is_entire for f in (*function.left, *function.right) for p in f.pieces for key in p.terms

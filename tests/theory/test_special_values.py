@@ -249,7 +249,8 @@ def attempt(operation, copula):
 
 
 def agree(first, second):
-    return mpmath.almosteq(*(mc.evalf(1 + abs(x) + x / 2, 12) for x in (first, second)), 1e-9)
+    """Shifted, since a hidden zero has no correct digits."""
+    return mpmath.almosteq(*(mc.evalf(x + sp.EulerGamma, 12) for x in (first, second)), 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SEEDS", 14))))
