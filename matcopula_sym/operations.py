@@ -153,10 +153,9 @@ def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT, assumin
         raise InputError("a matrix cannot be compared with a single expression")
 
     def work() -> Verdict:
-        sides = [
-            [[read_expression(x) for x in row] for row in ([[own]] if rows is None else rows)]
-            for rows, own in zip(tables, (a, b))
-        ]
+        given = [[[own]] if rows is None else rows for rows, own in zip(tables, (a, b))]
+        known = {s for rows in given for row in rows for x in row for s in getattr(x, "free_symbols", ())}
+        sides = [[[read_expression(x, known=known) for x in row] for row in rows] for rows in given]
         if renaming := unification(
             {s for rows in sides for row in rows for x in row for s in x.free_symbols}
         ):

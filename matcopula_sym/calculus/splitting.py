@@ -99,9 +99,13 @@ def _products(expr: sp.Expr) -> Products:
     rewritten = _rewritten(expr)
     if rewritten is None:
         shown = str(expr) if len(str(expr)) < 120 else str(expr)[:120] + "…"
+        sizes = [end for node in expr.atoms(sp.Sum, sp.Product) for end in node.limits[0][1:]]
+        sizes += [expr.exp] if expr.is_Pow else []
+        names = sorted({s.name for size in sizes for s in size.free_symbols - {u, v}})
         raise NotSeparableError(
             f"the formula is not a finite sum of products f(u)*g(v), because of {shown}; "
-            "use mc.project or mc.approximate to get a matrix copula close to it"
+            + "".join(f"give {name} a whole value with --set {name}=3, or " for name in names[:1])
+            + "use mc.project or mc.approximate to get a matrix copula close to it"
         )
     return _products(rewritten)
 

@@ -6,17 +6,18 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from sympy import true
+from sympy import Symbol, false, true
 from sympy.logic.boolalg import Boolean
 
 from ..basis import Basis
 from ..catalog import bases
 from ..copula import MatrixCopula
 from ..errors import InputError
+from ..exact.conditions import at_values
 from ..notation.family_file import parse_family
 from ..notation.files import formula_in, read_text
 from ..notation.ranges import split_outside_brackets
-from ..notation.reading import Statement, read_statement
+from ..notation.reading import Statement, read_condition, read_constant, read_statement
 from ..notation.symbols import name_key
 
 _FILE_NAME = re.compile(r".*\w\.(toml|tex|txt|json|csv)", re.IGNORECASE)
@@ -61,6 +62,23 @@ def _statement_of(found: str | dict[str, Any], values: dict[str, str]) -> Statem
     return read_statement(found.get("cdf", found.get("density")), _with_stored(found, values))
 
 
+def _with_values_set(condition: str, copula: MatrixCopula, values: dict[str, Any]) -> Boolean:
+    """A condition on the family as it was before the values went in."""
+    chosen = {
+        Symbol(name_key(name), real=True): read_constant(x, f"the value of {name}")
+        for name, x in values.items()
+    }
+    if (rest := at_values(read_condition(condition, [*chosen, *copula._model.names]), chosen)) is false:
+        raise InputError(f"the values that were set are outside what is assumed, {condition}")
+    return rest
+
+
+def assuming(copula: MatrixCopula, conditions: list[str] | None, values: dict[str, str]) -> MatrixCopula:
+    for condition in conditions or ():
+        copula = copula.assuming(_with_values_set(condition, copula, values))
+    return copula
+
+
 def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[MatrixCopula, str | None]:
     """(the copula, its name in a family file)."""
     found = _source_of(source)
@@ -74,6 +92,8 @@ def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[Mat
             "name"
         )
     copula = _family_of(_statement_of(found, values), "density" in found)
+    if "assuming" in found:
+        copula = assuming(copula, [found["assuming"]], _with_stored(found, values))
     return copula.orthonormal(found["orthonormal"]) if "orthonormal" in found else copula, found.get("name")
 
 

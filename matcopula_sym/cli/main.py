@@ -22,7 +22,7 @@ from ..theory.special_values import quietly
 from ..theory.stretches import stretches_of
 from .console import plain_warnings, spell_what_cannot_be_shown
 from .data_file import read_data
-from .inputs import assignments, read_basis, read_family, stated_range
+from .inputs import assignments, assuming, read_basis, read_family, stated_range
 from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress
 
@@ -108,8 +108,7 @@ def _check(options: Any) -> Result:
     copula, name = within(
         options.timeout, lambda: read_family(options.source, options.density, values), "finding a basis"
     )
-    for condition in options.assume or ():
-        copula = copula.assuming(condition)
+    copula = assuming(copula, options.assume, values)
     claimed = match_parameters(assignments(options.claim, "--claim"), copula.parameters)
     if claimed and (
         free := [

@@ -9,7 +9,7 @@ from ..errors import InputError
 
 FORMAT = 1
 _FORMS = ({"cdf"}, {"density"}, {"basis", "matrix"}, {"partition", "matrix"})
-_OPTIONAL = {"format", "name", "set", "orthonormal"}
+_OPTIONAL = {"format", "name", "set", "orthonormal", "assuming"}
 
 
 def parse_family(text: str, source: str) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def parse_family(text: str, source: str) -> dict[str, Any]:
         raise InputError(
             f"{source} must give cdf, density, basis and matrix, or partition and matrix; it gives {found}"
         )
-    for key, kind in (("name", str), ("set", dict), ("orthonormal", str)):
+    for key, kind in (("name", str), ("set", dict), ("orthonormal", str), ("assuming", str)):
         if not isinstance(table.get(key, kind()), kind):
             raise InputError(f"in {source}, {key} must be a {'table' if kind is dict else 'string'}")
     _check_values(table, source)

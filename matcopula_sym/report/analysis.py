@@ -121,6 +121,8 @@ def _judge_written(found: Analysis, written: sp.Basic, seconds: float) -> str:
     """As a claim, were it one; it changes no verdict."""
     if written is sp.false:
         return "not met by the values that were set"
+    if stray := sorted(map(str, written.free_symbols - found.model.names)):
+        return f"not checked, since the formula has no {', '.join(stray)}"
     if free := [str(s) for s in found.model.parameters if s not in written.free_symbols]:
         return f"not checked, since it leaves {', '.join(free)} free"
     try:

@@ -253,7 +253,7 @@ def agree(first, second):
     return mpmath.almosteq(*(mc.evalf(x + sp.EulerGamma, 12) for x in (first, second)), 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SEEDS", 14))))
+@pytest.mark.parametrize("seed", range(14))
 def test_a_measure_at_a_value_is_the_measure_of_the_member(seed):
     rng, compared = random.Random(seed), 0
     family = random_family(rng)
@@ -271,7 +271,7 @@ def test_a_measure_at_a_value_is_the_measure_of_the_member(seed):
     assert compared or family._model.residual
 
 
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SEEDS", 14))))
+@pytest.mark.parametrize("seed", range(14))
 def test_an_operation_at_a_value_is_the_operation_on_the_member(seed):
     rng, compared = random.Random(100 + seed), 0
     family = random_family(rng)
