@@ -10,7 +10,7 @@ try:
     from .catalog import bases, families
     from .catalog.families import approximate
     from .copula import MatrixCopula
-    from .errors import AssumptionWarning, InputError, MatcopulaError, UndecidedError
+    from .errors import AssumedEncodingWarning, AssumptionWarning, InputError, MatcopulaError, UndecidedError
     from .notation.symbols import t, u, v
     from .operations import (
         estimate,
@@ -31,8 +31,9 @@ finally:
     if _was_collecting:
         _gc.enable()
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "AssumedEncodingWarning",
     "AssumptionWarning",
     "Basis",
     "InputError",

@@ -261,7 +261,8 @@ def substitute(value: Number, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
     if all(g.expr.is_Symbol and values[g.expr].is_Rational for g in touched):
         point = {g.name: from_rational(values[g.expr]) for g in touched}
         return quotient(value.ring, value.num.subs(point), value.den.subs(point))
-    return to_number(to_expr(value).xreplace(dict(values)))
+    expr = to_expr(value)  # the variable of a root is bound
+    return to_number(expr.xreplace({root: root for root in expr.atoms(sp.CRootOf)} | dict(values)))
 
 
 def renamed(value: Number, names: Mapping[sp.Expr, sp.Symbol]) -> Any:

@@ -170,7 +170,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "CRootOf": lambda poly, index: sp.CRootOf(_polynomial(poly), int(index)),
     "Lambda": lambda variable, body: sp.Lambda(variable, number(body)),
     "RootSum": lambda poly, summand: sp.RootSum._new(sp.PurePoly(_polynomial(poly)), summand, False),
-    "ImmutableMatrix": lambda rows: rows,
+    "ImmutableMatrix": lambda *rows: rows if len(rows) > 1 else rows[0],
     "MatPow": lambda rows, exponent: (rows, exponent),
     "MatrixElement": _matrix_root_entry,
 }

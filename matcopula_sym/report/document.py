@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..clock import attempt
 from ..exact.balls import CertifiedReal
-from ..exact.digits import digits_of, matrix_digits
+from ..exact.digits import digits_of, matrix_digits, rests_on_estimate
 from ..notation.symbols import u, v
 from ..notation.tex import Writer, decimal, where_clauses
 from ..notation.tex_layout import BREAK, as_display, escaped
@@ -56,6 +56,10 @@ def _is_opaque(value: sp.Expr) -> bool:
     return bool(value.has(sp.RootSum, sp.CRootOf, sp.Integral, CertifiedReal) or sp.count_ops(value) > 12)
 
 
+def _mark(digits: Any) -> str:
+    return rf"{BREAK}\quad\text{{(estimated)}}" if rests_on_estimate(digits) else ""
+
+
 class _Page:
     def __init__(self, title: str | None, digits: int) -> None:
         self.writer, self._digits = Writer(), digits
@@ -75,14 +79,14 @@ class _Page:
         if value.free_symbols or (value.is_Rational and value.q < 1000):
             return line
         digits = attempt(_DIGITS_SECONDS, lambda: digits_of(value, self._digits))
-        return line if digits is None else rf"{line}{BREAK} \approx {decimal(digits)}"
+        return line if digits is None else rf"{line}{BREAK} \approx {decimal(digits)}{_mark(digits)}"
 
     def matrix(self, name: str, matrix: sp.MatrixBase) -> None:
         self.display([f"{name} = {self.writer.write(matrix)}"])
         opaque = not matrix.free_symbols and any(map(_is_opaque, matrix))
         if opaque and (digits := attempt(_DIGITS_SECONDS, lambda: matrix_digits(matrix, 5))):
             floats = sp.Matrix(*matrix.shape, lambda i, j: sp.Float(digits[i, j], 4))
-            self.display([rf"{name} \approx {self.writer.write(floats)}"])
+            self.display([rf"{name} \approx {self.writer.write(floats)}{_mark(digits)}"])
 
     def finished(self, standalone: bool) -> str:
         body = "\n".join(["\\begingroup\\allowdisplaybreaks", *self._parts, "\\endgroup"]) + "\n"

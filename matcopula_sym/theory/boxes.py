@@ -145,12 +145,8 @@ def _is_defined_everywhere(expr: sp.Expr) -> bool:
     if expr.is_Pow and (expr.base.is_positive or (expr.exp.is_Integer and expr.exp > 0)):
         return all(map(_is_defined_everywhere, expr.args))
     kinds = (sp.Add, sp.Mul, sp.Abs, sp.Min, sp.Max, *ENTIRE)
-    return bool(
-        expr.is_Symbol
-        or expr.is_number
-        or isinstance(expr, kinds)
-        and all(map(_is_defined_everywhere, expr.args))
-    )
+    is_entire = issubclass(type(expr), kinds) and all(map(_is_defined_everywhere, expr.args))
+    return bool(expr.is_Symbol or expr.is_number or is_entire)
 
 
 def _at_vertices(ask: Asker, model: Model, box: Box, linear: list[sp.Symbol], statement: str) -> Verdict:

@@ -78,3 +78,8 @@ def test_roots_and_minima_read_back():
 def test_a_parameter_named_e_never_becomes_the_constant():
     with pytest.raises(mc.InputError, match="Euler"):
         read_expression(formula_text(sp.Symbol("e") * u))
+
+
+def test_an_entry_of_a_matrix_root_reads_back():
+    entry = mc.Basis.centered(["exp(t)", "t", "t^2"]).gram_sqrt()[1, 1]
+    assert read_expression(sympy_text(entry)) == entry
