@@ -118,7 +118,7 @@ def _touching(bidegree: int) -> sp.Poly:
 
 def touching(bidegree: int) -> Work:
     from matcopula_sym.calculus.splitting import split
-    from matcopula_sym.positivity.decide import nonnegative
+    from matcopula_sym.positivity.sign.decide import nonnegative
 
     expr = _touching(bidegree).as_expr()
     return lambda: nonnegative(split(expr)).holds

@@ -11,7 +11,6 @@ try:
     from .catalog.families import approximate
     from .copula import MatrixCopula
     from .errors import AssumedEncodingWarning, AssumptionWarning, InputError, MatcopulaError, UndecidedError
-    from .notation.symbols import t, u, v
     from .operations import (
         estimate,
         evalf,
@@ -25,7 +24,8 @@ try:
         prove_equal,
         recheck,
     )
-    from .theory.ranges import MeasureRange
+    from .reading.symbols import t, u, v
+    from .theory.measures.family_range import MeasureRange
     from .verdict import Verdict
 finally:
     if _was_collecting:

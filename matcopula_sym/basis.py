@@ -24,20 +24,20 @@ from .exact.matrix import Mat
 from .exact.matrix_roots import matrix_root
 from .exact.provisos import deriving, require
 from .exact.scalar import tidy
-from .notation.printing import brief, readable
-from .notation.reading import read_constant, read_functions, read_matrix
-from .notation.symbols import t, u, v
-from .notation.tex import Writer, where_clauses
-from .notation.tex_layout import as_math
+from .printing.tex import Writer, where_clauses
+from .printing.tex_layout import as_math
+from .printing.text import brief, readable
+from .reading.expressions import read_constant, read_functions, read_matrix
+from .reading.symbols import t, u, v
 from .report import document, plots
-from .theory import bases
-from .theory.best import best
-from .theory.changes import Change, SymmetricChange, gram_schmidt
-from .theory.frame import Frame
-from .theory.measures import LINEAR_FORMS, measure_name
-from .theory.members import assumptions
-from .theory.model import Model
-from .theory.special_values import poles_of, quietly, with_warning
+from .theory.measures.basis_range import extreme_over_basis
+from .theory.measures.formulas import LINEAR_FORMS, measure_name
+from .theory.model import typed_functions as bases
+from .theory.model.candidate import Model
+from .theory.model.frame import Frame
+from .theory.model.members import assumptions
+from .theory.model.orthonormal import Change, SymmetricChange, gram_schmidt
+from .theory.model.special_values import poles_of, quietly, with_warning
 from .verdict import Verdict
 
 if TYPE_CHECKING:
@@ -263,7 +263,7 @@ class Basis(Immutable):
         sides = within(
             timeout,
             lambda: [
-                best(self._frame, key, s, min(to_number(width), to_number(sp.Rational(1, 10))))
+                extreme_over_basis(self._frame, key, s, min(to_number(width), to_number(sp.Rational(1, 10))))
                 for s in (-1, 1)
             ],
             "the linear programme",

@@ -21,10 +21,11 @@ from .exact.conditions import conjunction
 from .exact.matrix import Mat
 from .exact.provisos import deriving
 from .exact.scalar import tidy
-from .notation.family_file import family_text, parse_family
-from .notation.files import read_text, write_text
-from .notation.printing import formula_text, readable
-from .notation.reading import (
+from .files.family_file import family_text, parse_family
+from .files.text_files import read_text, write_text
+from .printing.tex import Writer
+from .printing.text import formula_text, readable
+from .reading.expressions import (
     match_parameters,
     read_condition,
     read_constant,
@@ -32,25 +33,33 @@ from .notation.reading import (
     read_formula,
     read_matrix,
 )
-from .notation.symbols import in_name_order, name_key, u, unification, v
-from .notation.tex import Writer
+from .reading.symbols import in_name_order, name_key, u, unification, v
 from .report import document, plots
 from .report.analysis import analyse
-from .theory import admissible, algebra, bases, measures, simulation
-from .theory.certificates import stated_formula
-from .theory.changes import Change, SymmetricChange
-from .theory.construction import from_formula
+from .theory import algebra, simulation
 from .theory.equality import fingerprint, same_function
-from .theory.evaluation import as_typed, evaluated
-from .theory.members import assumptions, derived, restricted, substituted, unified
-from .theory.model import Formula, Model
-from .theory.properties import check_direction, property_asker
-from .theory.questions import Asker, membership
-from .theory.ranges import MeasureRange, measure_range
-from .theory.sigma import schweizer_wolff
-from .theory.special_values import case_bearers, for_every_value, quietly, warn_unless_true, with_warning
-from .theory.stretches import stretches_of
-from .theory.verification import answer, timed_verdict
+from .theory.measures import formulas as measures
+from .theory.measures.family_range import MeasureRange, measure_range
+from .theory.measures.sigma import schweizer_wolff
+from .theory.membership import admissible
+from .theory.membership.certificates import stated_formula
+from .theory.membership.properties import check_direction, property_asker
+from .theory.membership.requirements import Asker, membership
+from .theory.membership.stretches import stretches_of
+from .theory.membership.verification import answer, timed_verdict
+from .theory.model import typed_functions as bases
+from .theory.model.candidate import Formula, Model
+from .theory.model.construction import from_formula
+from .theory.model.evaluation import as_typed, evaluated
+from .theory.model.members import assumptions, derived, restricted, substituted, unified
+from .theory.model.orthonormal import Change, SymmetricChange
+from .theory.model.special_values import (
+    case_bearers,
+    for_every_value,
+    quietly,
+    warn_unless_true,
+    with_warning,
+)
 from .verdict import Verdict
 
 T = TypeVar("T")

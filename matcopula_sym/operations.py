@@ -15,25 +15,31 @@ from .calculus.integration import integrate_budget
 from .clock import DEFAULT_TIMEOUT, seconds_allowed, within
 from .copula import MatrixCopula
 from .errors import InputError
-from .exact.digits import DigitMatrix, digits_of, matrix_digits
 from .exact.scalar import factored_expr, tidy
-from .notation.files import read_text
-from .notation.reading import match_parameters, read_condition, read_constant, read_expression, read_formula
-from .notation.samples import read_pairs
-from .notation.symbols import in_name_order, unification
-from .notation.tex import Writer, decimal, latex_of, where_clauses
-from .notation.tex_layout import BREAK, as_math, escaped
+from .files.text_files import read_text
+from .numerics.digits import DigitMatrix, digits_of, matrix_digits
+from .printing.tex import Writer, decimal, latex_of, where_clauses
+from .printing.tex_layout import BREAK, as_math, escaped
+from .reading.expressions import (
+    match_parameters,
+    read_condition,
+    read_constant,
+    read_expression,
+    read_formula,
+)
+from .reading.samples import read_pairs
+from .reading.symbols import in_name_order, unification
 from .recheck.checker import confirm
 from .recheck.pieces import Rejected
 from .report.document import MEASURE_SYMBOLS, range_line
 from .theory import algebra, equality, estimation, projection
-from .theory.members import both, derived, pair, restricted, unified
-from .theory.model import Formula, Model
-from .theory.properties import excess_over, is_nonnegative_excess
-from .theory.ranges import MeasureRange
-from .theory.special_values import for_every_value, with_warning
-from .theory.stretches import stretches_of
-from .theory.verification import answer, timed_verdict
+from .theory.measures.family_range import MeasureRange
+from .theory.membership.properties import excess_over, is_nonnegative_excess
+from .theory.membership.stretches import stretches_of
+from .theory.membership.verification import answer, timed_verdict
+from .theory.model.candidate import Formula, Model
+from .theory.model.members import both, derived, pair, restricted, unified
+from .theory.model.special_values import for_every_value, with_warning
 from .verdict import Verdict
 
 _DIGITS_TIMEOUT = 300.0

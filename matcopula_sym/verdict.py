@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any, Literal, NoReturn
 
 from .errors import UndecidedError
@@ -58,6 +59,4 @@ class Verdict:
         return f"Verdict({self.status}: {self.reason} [{self.method}])"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         return f"<p><b>{self.status}</b>: {escape(self.reason)} <i>({escape(self.method)})</i></p>"

@@ -99,7 +99,7 @@ def test_a_verdict_on_a_root_entry_never_rests_on_quadrature(monkeypatch):
     assert entry.has(sp.Integral) and 0 < mc.evalf(entry, 10) < 1
     calls = []
     monkeypatch.setattr(
-        "matcopula_sym.exact.quadrature.estimate_integral", lambda *given: calls.append(given)
+        "matcopula_sym.numerics.tanh_sinh.estimate_integral", lambda *given: calls.append(given)
     )
     with working_bits(70):
         assert not ball(entry) > 1 and not calls

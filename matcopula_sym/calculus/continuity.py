@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..errors import UndecidedError
 from .atoms import X
-from .values import ENTIRE
+from .limits_at_points import ENTIRE
 
 
 def _poles_at_whole_numbers(x: sp.Expr) -> list[sp.Expr]:

@@ -13,9 +13,9 @@ from ..exact.scalar import ONE, ZERO, Number, Scalar, symbols_of, total
 from ..exact.signs import by_value, compare, is_zero, rational_inside
 from . import integration
 from .atoms import Terms, combine, constant_terms, multiply, polynomial_terms
+from .limits_at_points import limit
 from .normal_form import in_normal_form
 from .smooth import Interval, derivative
-from .values import limit
 
 
 class Piece(NamedTuple):

@@ -37,10 +37,10 @@ from .atoms import (
     polynomial_terms,
     terms_expr,
 )
-from .bases_of_powers import positive_between
+from .limits_at_points import OneSign, UnboundedError, limit
 from .normal_form import over_lowest_powers
+from .positive_factors import positive_between
 from .smooth import ANYWHERE, Interval, derivative, side_of, smooth_terms
-from .values import OneSign, UnboundedError, limit
 
 #: Seconds that SymPy's `integrate` may spend on one integral.
 integrate_budget: ContextVar[float] = ContextVar("integrate_budget", default=2.0)

@@ -1,7 +1,7 @@
 """From a SymPy formula in one variable to a `Function`, resolving every case distinction.
 
 >>> from .writing import function_expr
->>> from ..notation.symbols import t
+>>> from ..reading.symbols import t
 >>> function_expr(to_function(sp.Min(t, 1 - t), t).derivative(), t)
 Piecewise((1, t < 1/2), (-1, True))
 """
@@ -19,19 +19,19 @@ from .. import limits
 from ..errors import InputError, UndecidedError
 from ..exact.conditions import relation
 from ..exact.convert import to_number
-from ..exact.intervals import Range, RangeCompiler
 from ..exact.provisos import is_known, require
 from ..exact.roots import exact_value
 from ..exact.scalar import ONE, ZERO, Number, symbols_of, to_expr
 from ..exact.signs import by_value, compare, distinct_in_order, number_ball, sign
+from ..numerics.intervals import Range, RangeCompiler
 from ..precision import working_bits
 from .atoms import Terms, X, combine, constant_terms, polynomial_terms, terms_expr
-from .bases_of_powers import positive_between, sign_between
 from .cases import SWITCHES, as_relations, with_cases_as_factors
 from .continuity import singular_where, unwrapped
 from .function import Function, Piece, aligned, combination
+from .limits_at_points import limit
+from .positive_factors import positive_between, sign_between
 from .smooth import Interval, rational_polynomial, smooth_terms
-from .values import limit
 from .wave_quotients import divided_out, divides_by_waves
 from .zeros import zeros_inside
 

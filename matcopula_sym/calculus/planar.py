@@ -18,7 +18,7 @@ from ..exact.matrix import Mat
 from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, Number, to_expr
 from ..exact.signs import by_value, compare, distinct_in_order, rational_bounds, rational_inside, sign
-from ..notation.symbols import u, v
+from ..reading.symbols import u, v
 from .atoms import Terms, X, terms_expr
 from .cases import CASES, as_relations, switches
 from .function import Function

@@ -11,8 +11,8 @@ import sympy as sp
 from ..exact.matrix import Mat
 from ..exact.scalar import ONE, Number, tidy
 from .atoms import Atom
+from .coordinates import Coordinates, independent_subset, transformed
 from .function import CONSTANT, Function
-from .span import Coordinates, independent_subset, transformed
 from .writing import function_expr
 
 

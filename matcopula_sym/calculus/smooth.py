@@ -32,7 +32,7 @@ from .atoms import (
     terms_expr,
     wave_terms,
 )
-from .bases_of_powers import positive_between
+from .positive_factors import positive_between
 
 _LINEAR = monomial(1)
 _AS_EXPONENTIALS = (sp.sinh, sp.cosh)

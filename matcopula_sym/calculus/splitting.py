@@ -18,7 +18,7 @@ from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.scalar import ONE, collect, to_expr, total
 from ..exact.signs import rational_inside
-from ..notation.symbols import u, v
+from ..reading.symbols import u, v
 from .atoms import UNIT, terms_expr
 from .cases import SWITCHES, as_relations, with_cases_as_factors
 from .function import aligned

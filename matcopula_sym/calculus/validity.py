@@ -8,15 +8,15 @@ from flint import arb, arb_mat, fmpq
 from ..errors import InputError, UndecidedError
 from ..exact.balls import ball, compile_balls
 from ..exact.conditions import points_in, relation
-from ..exact.intervals import Range, RangeCompiler
 from ..exact.provisos import domain, require
 from ..exact.roots import rational
 from ..exact.scalar import to_expr
 from ..exact.signs import number_ball, rational_inside
+from ..numerics.intervals import Range, RangeCompiler
 from ..precision import working_bits
 from .atoms import Atom, Terms, X, terms_expr
 from .function import Function, Piece, aligned
-from .values import UnboundedError, limit, sympy_limit
+from .limits_at_points import UnboundedError, limit, sympy_limit
 
 _MOST_BOXES = 3000
 _SLIVER_BITS = 60

@@ -8,7 +8,7 @@ from flint import fmpq_poly
 from ..exact.convert import generator_for
 from ..exact.roots import rational
 from ..exact.scalar import Scalar, factored_expr, of_generator, tidy, to_expr, total
-from ..notation.symbols import t
+from ..reading.symbols import t
 from .atoms import Atom, Terms, X, as_polynomial
 from .function import Function
 from .piecewise import to_function

@@ -9,11 +9,11 @@ from ..clock import attempt
 from ..errors import InputError, UndecidedError
 from ..exact.convert import to_number
 from ..exact.elimination import UNKNOWN, is_algebraic, norm, of_root, univariate
-from ..exact.intervals import Range, RangeCompiler
 from ..exact.matrix import Mat
 from ..exact.roots import real_roots
 from ..exact.scalar import Number, Scalar, common_ring, of_generator, symbols_of, to_expr, total
 from ..exact.signs import compare, distinct_in_order, is_zero, number_ball, rational_bounds
+from ..numerics.intervals import Range, RangeCompiler
 from ..precision import working_bits
 from .atoms import Terms, X, terms_expr
 from .charts import charts_for

@@ -18,9 +18,9 @@ from ..errors import InputError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.scalar import ONE
-from ..theory.bases import partition_frame
-from ..theory.changes import Change
-from ..theory.frame import Frame
+from ..theory.model.frame import Frame
+from ..theory.model.orthonormal import Change
+from ..theory.model.typed_functions import partition_frame
 
 __all__ = ["bernstein", "bspline", "checkerboard", "cosine", "haar", "legendre", "trigonometric"]
 

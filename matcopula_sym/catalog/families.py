@@ -14,9 +14,9 @@ from ..basis import Basis
 from ..copula import MatrixCopula
 from ..errors import InputError
 from ..exact.matrix import Mat
-from ..notation.reading import read_constant, read_formula, read_matrix
-from ..notation.symbols import t
-from ..theory.members import derived
+from ..reading.expressions import read_constant, read_formula, read_matrix
+from ..reading.symbols import t
+from ..theory.model.members import derived
 from ..theory.projection import on_grid
 from . import bases
 

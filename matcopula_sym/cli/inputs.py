@@ -14,11 +14,11 @@ from ..catalog import bases
 from ..copula import MatrixCopula
 from ..errors import InputError
 from ..exact.conditions import at_values
-from ..notation.family_file import parse_family
-from ..notation.files import formula_in, read_text
-from ..notation.ranges import split_outside_brackets
-from ..notation.reading import Statement, read_condition, read_constant, read_statement
-from ..notation.symbols import name_key
+from ..files.family_file import parse_family
+from ..files.text_files import formula_in, read_text
+from ..reading.claimed_ranges import split_outside_brackets
+from ..reading.expressions import Statement, read_condition, read_constant, read_statement
+from ..reading.symbols import name_key
 
 _FILE_NAME = re.compile(r".*\w\.(toml|tex|txt|json|csv)", re.IGNORECASE)
 

@@ -12,16 +12,16 @@ from .. import __version__, limits
 from ..clock import DEFAULT_TIMEOUT, seconds_allowed, within
 from ..copula import MatrixCopula
 from ..errors import DefectError, InputError, MatcopulaError, UndecidedError
-from ..notation.files import read_text, write_text
-from ..notation.reading import match_parameters
-from ..notation.samples import read_pairs
+from ..files.data_table import read_data
+from ..files.text_files import read_text, write_text
 from ..operations import estimate, integration_timeout, recheck
+from ..reading.expressions import match_parameters
+from ..reading.samples import read_pairs
 from ..report.analysis import Analysis, analyse
 from ..report.document import family_report
-from ..theory.special_values import quietly
-from ..theory.stretches import stretches_of
+from ..theory.membership.stretches import stretches_of
+from ..theory.model.special_values import quietly
 from .console import plain_warnings, spell_what_cannot_be_shown
-from .data_file import read_data
 from .inputs import assignments, assuming, read_basis, read_family, stated_range
 from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress

@@ -10,12 +10,12 @@ from ..basis import Basis
 from ..copula import MatrixCopula
 from ..errors import MatcopulaError
 from ..exact.balls import CertifiedReal
-from ..exact.digits import rests_on_estimate
-from ..notation.printing import point_text, readable, sympy_text
+from ..files.data_table import Data
+from ..numerics.digits import rests_on_estimate
 from ..operations import evalf
+from ..printing.text import point_text, readable, sympy_text
 from ..report.analysis import Analysis
 from .console import as_shown
-from .data_file import Data
 
 _LABEL_WIDTH = 12
 _MOST_ROWS = 12

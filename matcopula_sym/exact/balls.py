@@ -8,7 +8,7 @@ finite means that the value is not known.
 from collections.abc import Callable, Sequence
 from itertools import repeat
 from operator import add, mul
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 from flint import arb, fmpq
@@ -151,6 +151,8 @@ class CertifiedReal(sp.Expr):
 
     is_commutative = True
     is_real = True
+    #: (number, bits) to a SymPy Float; supplied, like `EVALUATORS`, by the layer that finds digits
+    as_float: ClassVar[Callable[[sp.Expr, int], sp.Expr]]
 
     def ball(self) -> arb:
         raise NotImplementedError
@@ -160,6 +162,4 @@ class CertifiedReal(sp.Expr):
         return not self.free_symbols
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        from .digits import sympy_float
-
-        return sympy_float(self, prec) if self.is_number else None
+        return CertifiedReal.as_float(self, prec) if self.is_number else None

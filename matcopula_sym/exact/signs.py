@@ -14,7 +14,7 @@ from ..precision import working_bits
 from .balls import CertifiedReal, ball
 from .convert import to_number
 from .generators import Generator, Ring, ring_of
-from .premises import Premise, merged_integrals
+from .marks import Premise, merged_integrals
 from .reality import is_shown_not_real
 from .root_sums import eliminate_root_sums
 from .roots import exact_value, simplest_between

@@ -7,8 +7,8 @@ import sympy as sp
 
 from ..calculus.atoms import UNIT, Terms, X
 from ..calculus.function import Function
+from ..calculus.limits_at_points import limit
 from ..calculus.separable import Cell, Separable, Side
-from ..calculus.values import limit
 from ..calculus.writing import piece_expr
 from ..exact.matrix import Mat
 from ..exact.scalar import ONE, ZERO, Number

@@ -1,1 +1,4 @@
-"""The certificate checker. It uses the formula reader, SymPy and FLINT, and none of the search's code."""
+"""The certificate checker.
+
+It uses `reading`, SymPy and FLINT, and none of the search's code.
+"""

@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ..errors import InputError
-from ..notation.reading import read_expression, read_formula
+from ..reading.expressions import read_expression, read_formula
 from .pieces import RING, Grid, Rejected, X, Y
 
 FORMAT, VERSION = "matcopula-certificate", 1

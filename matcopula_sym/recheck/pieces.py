@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from sympy.core.relational import Relational
 
 from ..errors import MatcopulaError
-from ..notation.symbols import u, v
+from ..reading.symbols import u, v
 
 RING = fmpq_mpoly_ctx.get(("i", "y", "x"), "lex")
 _I, Y, X = RING.gens()

@@ -7,24 +7,25 @@ from typing import Any
 
 import sympy as sp
 
-from ..calculus.span import closed_inner_products
+from ..calculus.coordinates import closed_inner_products
 from ..clock import attempt, seconds_allowed, within
 from ..errors import InputError, UndecidedError
 from ..exact.conditions import conjunction
 from ..exact.matrix import Mat
 from ..exact.provisos import deriving
 from ..exact.scalar import tidy
-from ..notation.printing import readable
-from ..positivity.spans import order
-from ..theory import admissible, measures
-from ..theory.admissible import Solution
-from ..theory.members import assumptions, restricted
-from ..theory.model import Model
-from ..theory.questions import membership
-from ..theory.ranges import MeasureRange, measure_range
-from ..theory.special_values import for_every_value
-from ..theory.stretches import Stretch, where
-from ..theory.verification import answer, timed_verdict
+from ..positivity.parameters.line_sets import order
+from ..printing.text import readable
+from ..theory.measures import formulas as measures
+from ..theory.measures.family_range import MeasureRange, measure_range
+from ..theory.membership import admissible
+from ..theory.membership.admissible import Solution
+from ..theory.membership.requirements import membership
+from ..theory.membership.stretches import Stretch, where
+from ..theory.membership.verification import answer, timed_verdict
+from ..theory.model.candidate import Model
+from ..theory.model.members import assumptions, restricted
+from ..theory.model.special_values import for_every_value
 from ..verdict import Verdict
 
 _EXTRA_SECONDS = 3.0

@@ -7,12 +7,12 @@ import sympy as sp
 
 from ..clock import attempt
 from ..exact.balls import CertifiedReal
-from ..exact.digits import digits_of, matrix_digits, rests_on_estimate
-from ..notation.symbols import u, v
-from ..notation.tex import Writer, decimal, where_clauses
-from ..notation.tex_layout import BREAK, as_display, escaped
-from ..theory.model import Model
-from ..theory.ranges import MeasureRange
+from ..numerics.digits import digits_of, matrix_digits, rests_on_estimate
+from ..printing.tex import Writer, decimal, where_clauses
+from ..printing.tex_layout import BREAK, as_display, escaped
+from ..reading.symbols import u, v
+from ..theory.measures.family_range import MeasureRange
+from ..theory.model.candidate import Model
 from .analysis import Analysis
 
 MEASURE_SYMBOLS = {

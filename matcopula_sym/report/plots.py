@@ -6,19 +6,19 @@ from typing import Any
 
 import sympy as sp
 
+from ..calculus.coordinates import Coordinates
+from ..calculus.floats import evaluator, optional_module
 from ..calculus.function import Function
-from ..calculus.numeric import evaluator, optional_module
-from ..calculus.span import Coordinates
 from ..errors import InputError
 from ..exact.convert import to_number
 from ..exact.scalar import tidy
 from ..exact.signs import to_float
-from ..notation.tex import latex_of
-from ..positivity.optimum import extremes_on_region
-from ..theory.admissible import admissible_region, chosen_parameter, planar_region, solve_one
-from ..theory.measures import measure
-from ..theory.model import Model
-from ..theory.questions import membership
+from ..positivity.parameters.objectives import extremes_on_region
+from ..printing.tex import latex_of
+from ..theory.measures.formulas import measure
+from ..theory.membership.admissible import admissible_region, chosen_parameter, planar_region, solve_one
+from ..theory.membership.requirements import membership
+from ..theory.model.candidate import Model
 from ..theory.simulation import vectorised
 from ..verdict import Verdict
 

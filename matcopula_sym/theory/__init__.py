@@ -1,1 +1,5 @@
-"""The mathematics of matrix copulas, on a `Frame` of functions and a matrix."""
+"""The mathematics of matrix copulas: the ⋆ algebra, projection, estimation and equality.
+
+It may use `positivity` and below. `model` holds the objects, `membership` judges them, and `measures`
+measures them.
+"""

@@ -8,16 +8,16 @@ import sympy as sp
 from flint import fmpq
 
 from .. import limits
-from ..calculus.span import inner_products
+from ..calculus.coordinates import inner_products
 from ..clock import attempt
 from ..errors import InputError, UndecidedError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.scalar import factored_expr, symbols_of, tidy, total
 from ..exact.signs import is_zero, sign
-from .changes import SymmetricChange
-from .frame import Frame
-from .model import Line, Model
+from .model.candidate import Line, Model
+from .model.frame import Frame
+from .model.orthonormal import SymmetricChange
 
 _POWER_SECONDS = 20.0
 

@@ -37,15 +37,15 @@ from ..exact.convert import substitute, to_number
 from ..exact.provisos import deriving, domain, is_known, is_possible, require, using_integers
 from ..exact.scalar import to_expr
 from ..exact.signs import is_proved_zero, sample_points, to_float
-from ..notation.printing import brief, point_text, readable
-from ..notation.symbols import in_name_order, name_key, t, u, v
 from ..precision import working_bits
+from ..printing.text import brief, point_text, readable
+from ..reading.symbols import in_name_order, name_key, t, u, v
 from ..verdict import Verdict
-from .boxes import judge_at
-from .members import restricted, substituted
-from .model import Model
-from .questions import ALGEBRA, Identity, Question
-from .special_values import cases, left_out
+from .membership.boxes import judge_at
+from .membership.requirements import ALGEBRA, Identity, Question
+from .model.candidate import Model
+from .model.members import restricted, substituted
+from .model.special_values import cases, left_out
 
 _PROBING_SECONDS = 1.0
 _ENCLOSURES = "certified enclosures of both values"

@@ -11,8 +11,8 @@ import sympy as sp
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ..calculus.atoms import Atom, X
-from ..calculus.span import Coordinates
-from ..calculus.values import UnboundedError, limit
+from ..calculus.coordinates import Coordinates
+from ..calculus.limits_at_points import UnboundedError, limit
 from ..clock import stage
 from ..errors import InputError
 from ..exact.convert import to_number
@@ -20,9 +20,9 @@ from ..exact.matrix import Mat
 from ..exact.sample_sums import Sample, SampleSum
 from ..exact.scalar import ONE, Scalar
 from ..exact.signs import by_value
-from ..notation.symbols import u, v
-from .frame import Frame
-from .model import Model
+from ..reading.symbols import u, v
+from .model.candidate import Model
+from .model.frame import Frame
 
 _CHUNK = 1000
 _MOST_WRITTEN_TERMS = 200

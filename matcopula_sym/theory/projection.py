@@ -8,28 +8,28 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
+from ..calculus.coordinates import Coordinates, inner_products
 from ..calculus.function import Function, aligned
+from ..calculus.limits_at_points import UnboundedError
 from ..calculus.piecewise import to_function
 from ..calculus.planar import Weights, moments
-from ..calculus.span import Coordinates, inner_products
-from ..calculus.values import UnboundedError
 from ..clock import attempt, stage
 from ..errors import InputError, MatcopulaError, NotSeparableError
 from ..exact.balls import ball
 from ..exact.conditions import points_in
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
-from ..exact.premises import CopulaCdf, CopulaDensity
 from ..exact.provisos import domain, require
 from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, to_expr
 from ..exact.signs import compare
-from ..notation.symbols import u, v
 from ..precision import working_bits
-from .bases import partition_matrix
-from .construction import from_formula
-from .frame import Frame
-from .model import Formula, Model
+from ..reading.symbols import u, v
+from .model.candidate import Formula, Model
+from .model.construction import from_formula
+from .model.frame import Frame
+from .model.typed_functions import partition_matrix
+from .premises import CopulaCdf, CopulaDensity
 
 _SPOTS = (sp.Rational(3, 17), sp.Rational(10, 19), sp.Rational(6, 7))
 _TINY = sp.Rational(1, 10**40)

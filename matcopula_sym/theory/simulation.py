@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..calculus.numeric import evaluator, float_matrix, optional_module
+from ..calculus.floats import evaluator, float_matrix, optional_module
 from ..calculus.separable import Separable
 from ..errors import InputError
-from .model import Model
+from .model.candidate import Model
 
 _BISECTIONS = 52
 

@@ -9,8 +9,8 @@ from sympy import Rational as R
 import matcopula_sym as mc
 from matcopula_sym import errors
 from matcopula_sym.exact.balls import ball
-from matcopula_sym.positivity.clauses import Plane
-from matcopula_sym.positivity.region import FlatRegionError
+from matcopula_sym.positivity.parameters.clauses import Plane
+from matcopula_sym.positivity.parameters.region import FlatRegionError
 
 x = sp.Symbol("x")
 mp = mpmath.mp.clone()

@@ -1,1 +1,0 @@
-"""From text and LaTeX to SymPy, and back."""

@@ -1,0 +1,92 @@
+"""How much dependence a family reaches over its admissible set."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+
+from ...errors import InputError, UndecidedError
+from ...exact.conditions import at_values
+from ...exact.convert import substitute
+from ...exact.elimination import simplest_form
+from ...exact.signs import by_value, is_zero
+from ...positivity.parameters.line_sets import as_set, union
+from ...positivity.parameters.objectives import Attained, extremes_on_region, extremes_on_span
+from ...positivity.parameters.region import Region
+from ...printing.text import point_text, readable
+from ...verdict import FrozenDict
+from ..membership.admissible import Solution, planar_region, solve_one
+from ..membership.requirements import membership
+from ..membership.stretches import Stretch, turning_points
+from ..model.candidate import Model
+from ..model.members import substituted
+from ..model.special_values import cases
+from .formulas import measure
+
+
+@dataclass(frozen=True, repr=False)
+class MeasureRange:
+    """The exact `values` of a measure over a family, and parameter values that attain each end."""
+
+    name: str
+    values: sp.Set
+    minimum: sp.Expr
+    maximum: sp.Expr
+    minimum_at: dict[str, sp.Expr]
+    maximum_at: dict[str, sp.Expr]
+
+    def __repr__(self) -> str:
+        ends = f"least at {point_text(self.minimum_at)}; greatest at {point_text(self.maximum_at)}"
+        return f"MeasureRange({self.name} in {readable(self.values)}; {ends})"
+
+
+def _extremes_on_set(model: Model, name: str, solution: Solution) -> Iterator[tuple[Attained, Attained]]:
+    """(least, greatest) on each stretch of the set on which the measure has one formula."""
+    (parameter,) = model.parameters
+    if solution.holes or solution.whole:
+        raise UndecidedError("the admissible set has a pole or an open end, or holds whole numbers only")
+    parts = [part for _, part in cases(model)]
+    marks = turning_points([x for part in parts for x in (part.stated, *part.needs)], parameter)
+    for stretch in (piece for span in solution.spans for piece in Stretch(*span).cut(marks)):
+        at = {parameter: stretch.middle}
+        if stretch.is_point:
+            yield ((measure(substituted(model, at), name), at),) * 2
+            continue
+        value = measure(next(part for part in parts if at_values(part.stated, at) is not sp.false), name)
+        for end in (end for end, is_open in zip(stretch[:2], stretch[2:]) if is_open):
+            if not is_zero(
+                substitute(value, {parameter: end}) - measure(substituted(model, {parameter: end}), name)
+            ):
+                raise UndecidedError(
+                    f"{name} jumps at {parameter} = {end}, so it may not attain its extremes"
+                )
+        yield extremes_on_span(value, parameter, stretch.low, stretch.high)
+
+
+def measure_range(model: Model, name: str, admissible: Solution | Region | None = None) -> MeasureRange:
+    model.grounded_matrix()
+    if not model.parameters:
+        raise InputError(
+            "there is no parameter; Basis.measure_range gives the range over all matrices of a basis"
+        )
+    if len(model.parameters) == 1:
+        solution = admissible if isinstance(admissible, Solution) else solve_one(membership, model)
+        if not solution.spans:
+            raise InputError("the family has no admissible parameter value")
+        pairs = list(_extremes_on_set(model, name, solution))
+    else:
+        value = measure(model, name)
+        if any(identity.obstacles() for identity in membership(model).identities):
+            raise UndecidedError("the margins tie the parameters together; eliminate one with subs first")
+        pairs = [
+            extremes_on_region(value, admissible if isinstance(admissible, Region) else planar_region(model))
+        ]
+    spans = reduce(union, ([(simplest_form(low[0]), simplest_form(high[0]))] for low, high in pairs))
+
+    def attaining(end: int, pick: Any) -> FrozenDict:
+        best: Attained = pick((pair[end] for pair in pairs), key=lambda found: by_value(found[0]))
+        return FrozenDict({symbol.name: at for symbol, at in best[1].items()})
+
+    return MeasureRange(name, as_set(spans), spans[0][0], spans[-1][1], attaining(0, min), attaining(1, max))
