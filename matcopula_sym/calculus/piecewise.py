@@ -157,6 +157,10 @@ def _extreme(first: Function, second: Function, wanted: int) -> Function:
 
 
 def floor_pieces(piece: Piece) -> Iterator[Piece]:
+    if parameters := terms_expr(piece.terms).free_symbols - {X}:
+        raise InputError(
+            f"where the formula jumps depends on {min(map(str, parameters))}; give it a value first"
+        )
     with working_bits(64):
         values = RangeCompiler([X])(terms_expr(piece.terms))([Range.around(*map(number_ball, piece[:2]))])
     if not values.is_finite:

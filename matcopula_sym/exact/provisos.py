@@ -103,4 +103,4 @@ class derived_property(Generic[T]):
         return _replayed(owner.__dict__[name])
 
     def __set__(self, owner: Any, value: T) -> None:
-        owner.__dict__[self._function.__name__] = value, set(_needs.get() or ())
+        owner.__dict__[self._function.__name__] = value, set()

@@ -76,8 +76,15 @@ def _clear_sign(value: Scalar, precisions: Iterable[int], point: dict | None = N
 
 def _is_clearly_nonzero(value: Scalar, precisions: Iterable[int]) -> bool:
     symbols = symbols_of([value])
+    points = list(sample_points(symbols)) if symbols else [{}]
+    if symbols and to_expr(value).has(sp.Piecewise, sp.sign, sp.Heaviside):  # a case may hold there alone
+        points += [
+            dict.fromkeys(symbols, sp.Integer(x))
+            for x in (0, 1, -1, 100, -100)
+            if not any(s.is_nonzero for s in symbols)
+        ]
     try:
-        return any(_clear_sign(value, precisions, p) for p in (sample_points(symbols) if symbols else [{}]))
+        return any(_clear_sign(value, precisions, p) for p in points)
     except UndecidedError:
         return False
 

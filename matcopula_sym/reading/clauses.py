@@ -118,7 +118,7 @@ def _is_remark(items: list[Token], k: int) -> bool:
         numbers = {token.text for token in walk(item.items) if token.kind == "NUMBER"}
         is_square = {"0", "1"} <= numbers <= {"0", "1", "2"} and not has(walk(item.items), "SLASH", "MACRO")
         return bool(item.gap) and not has_indicators and (is_square or has(item.items, "COMMA"))
-    if has_indicators or not item.gap:
+    if has_indicators or not item.gap or item.value == "[":
         ask(item, spelled(item), f"*{spelled(item)} for an indicator", "a comma before it for a range")
     return True
 

@@ -1,6 +1,7 @@
 """What "where a = 3θ and f(t) = t(1 − t)" defines, and putting it into an expression."""
 
 import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -59,6 +60,24 @@ class Definitions:
         self._sum_indices = sum_indices
         self._by_key: dict[str, _Definition] = {}
         self._open: list[sp.Expr] = []
+        self._index_tests: list[sp.Basic] = []
+
+    def restrict(self, tests: Iterable[sp.Basic]) -> None:
+        """In "a_j = 0 for j ≥ 2", the definition is of some a_j only."""
+        self._index_tests = list(tests)
+
+    def _covers(self, general: _Definition, indices: list[sp.Expr]) -> bool:
+        head, values = general.head, dict(zip(general.head.indices, indices))
+        if len(values) < len(indices) and indices != [values[letter] for letter in head.indices]:  # a_ii
+            covered = False
+        else:
+            trial = {letter: x if x.is_number else sp.S.One for letter, x in values.items()}
+            tests = (test for test in self._index_tests if {s.name for s in test.free_symbols} & set(values))
+            covered = all(with_values(test, trial) != sp.false for test in tests)
+        is_alone = sum(bool(other.indices) for other in self._by_key.values()) == 1
+        if not covered and not (is_alone and all(x.is_number for x in indices)):
+            refuse(head.at, "it is not plain which terms this defines; define each one, or use cases")
+        return covered
 
     def add(self, head: Head, body: Any) -> None:
         if head.key in self._by_key or not isinstance(body, sp.Expr):
@@ -90,7 +109,8 @@ class Definitions:
             indices = list(indices[0])
         if len(indices) != len(general.indices):
             refuse(general.head.at, f"{name} does not have the indices of this definition")
-        return general, [sp.Integer(int(index)) if isinstance(index, str) else index for index in indices]
+        values = [sp.Integer(int(index)) if isinstance(index, str) else index for index in indices]
+        return (general, values) if self._covers(general, values) else None
 
     def _expanded(self, node: Any) -> sp.Expr | None:
         name, order, *arguments = node.args if isinstance(node, APPLIED) else (node, 0)

@@ -21,6 +21,7 @@ from .definitions import Definitions, head_of
 from .grammar import evaluate
 from .indices import Indices, full_name
 from .logic import is_condition
+from .look_alikes import refuse_look_alikes
 from .scanner import Scanner
 from .shorthand import is_unknown_set, is_written_set
 from .substitution import named
@@ -67,6 +68,7 @@ class _Text:
         _mark_variables(self.items, VARIABLE_KEYS, Indices())
         self.indices = Indices.of(self.items, self._style)
         _mark_variables(self.items, VARIABLE_KEYS, self.indices)
+        refuse_look_alikes(self.items)
         products = juxtapositions(self.items)
         self._is_code = not products
         if products:
@@ -131,6 +133,11 @@ def _statement(text: _Text) -> Parsed:
             if heading and head.key == name_key(heading.name):
                 refuse(head.at, f"{heading.name} is given twice; keep one formula")
             heads.append((head, body))
+    letters = {letter for head, _ in heads for letter in head.indices}
+    conditions += [
+        [head.at, Token("REL", "==", head.at.position), *body] for head, body in heads if head.key in letters
+    ]
+    heads = [(head, body) for head, body in heads if head.key not in letters]
     defined = {head.key for head, _ in heads if head.arguments or head.key.startswith("bar_")}
     defined |= {"bar_" for head, _ in heads if head.key.startswith("bar_") and head.at.is_variable}
     text.indices.stems |= {head.at.value for head, _ in heads if head.indices}
@@ -142,11 +149,17 @@ def _statement(text: _Text) -> Parsed:
     for head, body in heads:
         _mark_variables(body, VARIABLE_KEYS | set(map(name_key, head.arguments)), text.indices)
         definitions.add(head, arranger.value_of(body))
+    tests = [_condition(clause, arranger) for clause in conditions if not _says_nothing(clause, sets)]
+    if sp.false in tests:
+        refuse(
+            conditions[0][0],
+            "a condition here is false as it stands; is a constant such as π meant as a parameter?",
+        )
+    definitions.restrict(part for test in tests for part in sp.And.make_args(test))
     value, *others = (_settled(definitions.put_into(value)) for _, value in forms)
     for (form, _), other in zip(forms[1:], others):
         if not (isinstance(value, sp.Expr) and isinstance(other, sp.Expr) and sp.expand(value - other) == 0):
             refuse(form[0], "this is not plainly equal to the left side; keep one of the two")
-    tests = [_condition(clause, arranger) for clause in conditions if not _says_nothing(clause, sets)]
     stated = _settled(definitions.put_into(sp.And(*tests)))
     return Parsed(value, heading, stated, conditions[0][0].position if conditions else 0)
 

@@ -8,11 +8,10 @@ from itertools import chain, product
 import sympy as sp
 from flint import fmpq
 
-from ..calculus.atoms import X
 from ..calculus.cases import CASES, SWITCHES, decided, parameter_tests
-from ..calculus.piecewise import convert
 from ..calculus.separable import Separable
 from ..calculus.splitting import split
+from ..calculus.typed_integrals import with_integrals_done
 from ..clock import attempt
 from ..errors import (
     DefectError,
@@ -52,24 +51,6 @@ _ENCLOSURES = "certified enclosures of both values"
 _SPECIAL_VALUES = [
     sp.Rational(x) for x in ("1/2", "-1/2", "7", "-7", "1/1000", "1000", "-1000", "1", "0", "-1")
 ]
-
-
-def _closed(expr: sp.Expr) -> sp.Expr:
-    """With the definite integrals done that our calculus can do."""
-
-    def integrate(node: sp.Integral) -> sp.Expr:
-        value = node.function
-        try:
-            for variable, low, high in node.limits:
-                ends = [to_number(low), to_number(high)]
-                if not (low.is_number and high.is_number and 0 <= low < high):
-                    return node
-                value = to_expr(convert(value.xreplace({variable: X}), *ends).integral())
-        except (MatcopulaError, ValueError):
-            return node
-        return node if value.has(sp.Integral) and len(node.limits) > 1 else value
-
-    return expr.replace(lambda node: type(node) is sp.Integral, integrate) if expr.has(sp.Integral) else expr
 
 
 def _points(symbols: tuple[sp.Symbol, ...], breaks: dict[sp.Symbol, list[sp.Expr]]) -> Iterator[dict]:
@@ -183,7 +164,7 @@ def _refutation(first: sp.Expr, second: sp.Expr, breaks: dict[sp.Symbol, list[sp
 def _equal_in_general(first: sp.Expr, second: sp.Expr) -> Verdict:
     typed = first, second
     if not to_number(first - second) or is_proved_zero(
-        using_integers((first := _closed(first)) - (second := _closed(second)))
+        using_integers((first := with_integrals_done(first)) - (second := with_integrals_done(second)))
     ):
         return Verdict("proved", "the two are equal", ALGEBRA)
     function = _on_square(first - second)

@@ -9,7 +9,7 @@ import sympy as sp
 
 from ...calculus.cases import switches
 from ...errors import InputError, OutsideDomainError, UndecidedError, UndefinedError
-from ...exact.conditions import at_values, is_exception, suits, without_poles
+from ...exact.conditions import at_values, is_exception, negated, suits, without_poles
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
 from ...exact.provisos import deriving, require
@@ -83,7 +83,6 @@ def solve_one(ask: Asker, model: Model) -> Solution:
     parts = [(part, _solve_in_general(ask, general(part), parameter)) for _, part in cases(model)]
     needs = [need for part, _ in parts for need in part.needs if need.free_symbols == {parameter}]
     bounds = {part: sp.And(*(need for need in part.needs if not is_exception(need))) for part, _ in parts}
-    require(sp.And(*bounds.values()))
     whole = is_whole(parameter, model.stated) and (bool(needs) or not parameter.is_integer)
     poles = [sp.Ne(parameter, x, evaluate=False) for _, own in parts for x in own.holes]
     typed = [p for p in sp.And.make_args(_typed_poles(model)) if all(x.is_polynomial() for x in switches(p))]
@@ -94,12 +93,12 @@ def solve_one(ask: Asker, model: Model) -> Solution:
     for stretch in WHOLE_LINE.cut(marks):
         at = {parameter: stretch.middle}
         if not stretch.is_point:
-            inside = (own for part, own in parts if _may_hold(sp.And(part.stated, bounds[part]), at))
-            own = (
-                next(inside, Solution([], []))
-                if not whole or _has_its_sign(parameter, stretch)
-                else Solution([], [])
-            )
+            part, own = next((x for x in parts if _may_hold(x[0].stated, at)), (None, None))
+            if part is None or own is None or (whole and not _has_its_sign(parameter, stretch)):
+                continue
+            if not _may_hold(bounds[part], at):
+                require(sp.Or(negated(part.stated), bounds[part]) if len(parts) > 1 else bounds[part])
+                continue
             spans = union(spans, intersection(own.spans, [stretch[:2]]))
         elif (not whole or suits(parameter, stretch.low)) and _holds_at(ask, model, at):
             spans = union(spans, [stretch[:2]])

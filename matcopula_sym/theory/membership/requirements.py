@@ -100,7 +100,7 @@ def _residual_identities(residual: Separable) -> Iterator[Identity]:
             )
         else:
             yield Identity(edge if own == "v" else edge.transposed(), "the cdf is not grounded", name, own)
-    yield Identity(residual, "the cdf is not continuous", "the sum of its jumps")
+    yield Identity(residual, "the cdf is not continuous", "the part of it that jumps or has a pole")
 
 
 def uniform_cdf() -> Separable:

@@ -67,15 +67,23 @@ class Model:
 
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:
+        """With needs, all its names: a parameter may show only at a value that those leave out."""
+        return in_name_order(self._visible | self._mentioned if self.needs else self._visible)
+
+    @cached_property
+    def _visible(self) -> set[sp.Symbol]:
         found = self.frame.symbols | self.matrix.symbols()
-        found = found.union(*(part.matrix.symbols() | part.shape_symbols() for part in self.strays))
-        return in_name_order(found.union(*(need.free_symbols for need in self.needs)))
+        return found.union(*(part.matrix.symbols() | part.shape_symbols() for part in self.strays))
+
+    @cached_property
+    def _mentioned(self) -> frozenset[sp.Symbol]:
+        typed = self.formula.expr.free_symbols - {u, v} if self.formula else ()
+        return self.former.union(typed, *(need.free_symbols for need in self.needs))
 
     @cached_property
     def names(self) -> frozenset[sp.Symbol]:
         """Every symbol that may be given a value."""
-        typed = self.formula.expr.free_symbols - {u, v} if self.formula else ()
-        return self.former.union(self.parameters, self.stated.free_symbols, typed)
+        return self._mentioned | self._visible | self.stated.free_symbols
 
     @cached_property
     def density(self) -> Separable:

@@ -12,6 +12,7 @@ from ...calculus.function import CONSTANT, IDENTITY, Function
 from ...calculus.limits_at_points import UnboundedError
 from ...calculus.separable import Separable
 from ...calculus.splitting import split
+from ...calculus.typed_integrals import with_integrals_done
 from ...calculus.validity import confirm_independence, flaw, require_square_integrable
 from ...calculus.writing import function_expr
 from ...clock import stage
@@ -20,7 +21,7 @@ from ...exact.conditions import conjunction
 from ...exact.matrix import Mat
 from ...exact.provisos import deriving
 from ...exact.scalar import ONE, Scalar, denominator, symbols_of
-from ...reading.symbols import t
+from ...reading.symbols import t, u, v
 from .candidate import Formula, Model
 from .cross_checks import check_model
 from .frame import Frame
@@ -39,7 +40,7 @@ def from_formula(formula: Formula, stated: sp.Basic = sp.true) -> Model:
 
 
 def _least_model(formula: Formula, needs: set[sp.Basic]) -> Model:
-    function, residual = split(formula.expr), None
+    function, residual = split(_with_running_integrals_done(formula.expr)), None
     if function.shape_symbols() and not (plain := function.over_atoms()).shape_symbols():
         function = plain  # cos(t + a) would give a basis with poles in a
     if formula.kind == "cdf":
@@ -66,6 +67,12 @@ def _least_model(formula: Formula, needs: set[sp.Basic]) -> Model:
     model = Model(frame, matrix, residual, formula)
     is_continuous = formula.kind == "cdf" and not residual
     return replace(model, lines=stray_lines(formula.expr, model.cdf)) if is_continuous else model
+
+
+def _with_running_integrals_done(expr: sp.Expr) -> sp.Expr:
+    """Other integrals stay, since a saved family holds its means in that form."""
+    running = (node for node in expr.atoms(sp.Integral) if node.free_symbols & {u, v})
+    return expr.xreplace({node: with_integrals_done(node) for node in running})
 
 
 def _continuous(function: Function) -> Function:

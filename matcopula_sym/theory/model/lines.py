@@ -74,7 +74,8 @@ def _excess(line: sp.Expr, limits: Function, marks: list[Any]) -> Function:
 def _curves_that_matter(formula: sp.Expr) -> Iterator[sp.Expr]:
     """Equations in both variables whose branch is not seen to agree with the rest along their curve."""
     for test in formula.atoms(sp.Eq, sp.Ne):
-        if {u, v} <= (gap := test.lhs - test.rhs).free_symbols:
+        factors = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(sp.factor(test.lhs - test.rhs)))
+        for gap in (factor for factor in factors if {u, v} <= factor.free_symbols):
             step = formula.xreplace({test: sp.true}) - formula.xreplace({test: sp.false})
             rests = (sp.rem(b, gap, v) if b.is_polynomial(v) else b for b in branches(step))
             if not gap.is_polynomial(v) or not all(b is sp.nan or is_proved_zero(b) for b in rests):
@@ -83,7 +84,7 @@ def _curves_that_matter(formula: sp.Expr) -> Iterator[sp.Expr]:
 
 def stray_lines(typed: sp.Expr, cdf: Separable) -> tuple[Line, ...]:
     """Where the formula has a value other than that of `cdf`, the continuous function around it."""
-    if not typed.has(*_JUMPS):
+    if not typed.has(*_JUMPS) and not any(power.base == 0 for power in typed.atoms(sp.Pow)):
         return ()
     formula = as_relations(with_cases_as_factors(typed, u, v))
     curves = list(_curves_that_matter(formula))

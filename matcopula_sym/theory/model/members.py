@@ -37,7 +37,11 @@ def derived(operation: Callable[..., Model], *arguments: Any, stated: Boolean = 
     with deriving(stated) as needs:
         result = operation(*arguments)
     needs.update(result.needs, *(part.needs for part in parts if isinstance(part, Model | Frame)))
-    names = frozenset().union(*(model.names for model in models))
+    typed = [part.expr if isinstance(part, Formula) else part for part in parts]
+    names = frozenset().union(
+        *(part.names for part in parts if isinstance(part, Model | Frame)),
+        *(part.free_symbols - {u, v} for part in typed if isinstance(part, sp.Expr)),
+    )
     result = replace(result, stated=sp.And(stated, result.stated), needs=frozenset(needs), former=names)
     has_poles = result.matrix.rational is None and symbols_of(map(denominator, result.matrix.entries()))
     is_plain = result.is_plain and not has_poles and all(model.is_plain for model in models)

@@ -40,6 +40,7 @@ def test_values_on_lines():
     assert cdf("uv + theta floor(u) v(1-v)").admissible_set() == sp.FiniteSet(0)
     for text in (
         "uv (Heaviside(u - 1/2) + Heaviside(1/2 - u))",
+        "Piecewise((0, Eq(u*v, 0)), (u*v + u^2*v^2*log(u)*log(v), True))",
         "Piecewise((u^2, Eq(u, v)), (u*v, True))",
         "uv + Piecewise((u, u < 1/2), (1 - u, u > 1/2)) v(1-v)",
     ):

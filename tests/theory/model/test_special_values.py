@@ -69,6 +69,22 @@ def test_a_star_product_at_equal_frequencies():
         assert family.assumptions == sp.Ne(k, 1)
 
 
+def test_a_parameter_that_shows_only_at_a_special_value():
+    waves = 1 + a * cos(k * pi * u) * cos(k * pi * v)
+    product = density(waves) @ density("1 + cos(pi u) cos(pi v)")
+    witness = product.verify(k=Interval(1, 5), a=Interval(0, 5)).witness
+    assert witness["k"] == 1 and witness["a"] > 2
+    region = mc.project(mc.bases.cosine(3), density=waves).admissible_region()
+    assert [bool(region.subs({k: n, a: x})) for n, x in ((1, 1), (2, 2), (3, 2))] == [True, False, True]
+    typed = cdf(f"u*v + Piecewise((b, Eq(a, 0)), (0, True))*{W}").admissible_region()
+    assert [bool(typed.subs({a: x, b: 2})) for x in (0, 1)] == [False, True]
+
+
+def test_cases_that_leave_one_value_out():
+    family = cdf(f"u*v + Piecewise((a, a > 0), (3*a, a < 0))*{W}")
+    assert family.admissible_set() == Interval(R(-1, 3), 1) - sp.FiniteSet(0)
+
+
 def test_orthogonality_fails_at_equal_frequencies():
     integral = sp.Integral(sin(k * pi * t) * sin(m * pi * t), (t, 0, 1))
     witness = mc.prove_equal(integral, 0).witness
