@@ -11,6 +11,7 @@ try:
     from .catalog.families import approximate
     from .copula import MatrixCopula
     from .errors import AssumedEncodingWarning, AssumptionWarning, InputError, MatcopulaError, UndecidedError
+    from .former_names import register_former_names as _register_former_names
     from .operations import (
         estimate,
         evalf,
@@ -30,6 +31,8 @@ try:
 finally:
     if _was_collecting:
         _gc.enable()
+
+_register_former_names()
 
 __version__ = "0.2.0"
 __all__ = [

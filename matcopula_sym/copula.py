@@ -1,30 +1,38 @@
-"""`MatrixCopula`: a candidate copula with density ψ(u)ᵀBψ(v).
+"""`MatrixCopula`: a candidate copula with density ψ(u)ᵀBψ(v)."""
 
->>> family = MatrixCopula.from_cdf("uv + theta uv(1-u)(1-v)")
->>> family.kendall_tau(), family.admissible_set(), family.subs(theta=1).verify().status
-(2*theta/9, Interval(-1, 1), 'proved')
-"""
+from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from . import limits
-from .basis import Basis, Immutable
+from .argument_types import (
+    Array,
+    Axes,
+    Condition,
+    Expression,
+    FilePath,
+    Functions,
+    Matrix,
+    Parameter,
+    Range,
+    Ranges,
+    Seconds,
+    Seed,
+    Values,
+)
+from .basis import Basis, as_basis, basis_of, make_copulas_with, presentation_of
 from .clock import DEFAULT_TIMEOUT, within
-from .errors import InputError, MatcopulaError
-from .exact.conditions import conjunction
-from .exact.matrix import Mat
+from .errors import InputError
 from .exact.provisos import deriving
 from .exact.scalar import tidy
-from .files.family_file import family_text, parse_family
+from .files.family_file import parse_family
 from .files.text_files import read_text, write_text
-from .printing.tex import Writer
-from .printing.text import formula_text, readable
+from .immutable import Immutable
 from .reading.expressions import (
     match_parameters,
     read_condition,
@@ -33,304 +41,365 @@ from .reading.expressions import (
     read_formula,
     read_matrix,
 )
-from .reading.symbols import in_name_order, name_key, u, unification, v
-from .report import document, plots
+from .reading.parameter_values import by_parameter, read_values
+from .reading.symbols import in_name_order, u, v
+from .report import display, document, plots
 from .report.analysis import analyse
 from .theory import algebra, simulation
 from .theory.equality import fingerprint, same_function
-from .theory.measures import formulas as measures
+from .theory.family_table import checked_text, from_table
+from .theory.leading_functions import on_leading
 from .theory.measures.family_range import MeasureRange, measure_range
+from .theory.measures.formulas import measure, measure_name, tail_coefficients
 from .theory.measures.sigma import schweizer_wolff
 from .theory.membership import admissible
-from .theory.membership.certificates import stated_formula
+from .theory.membership.claims import verdict_on_ranges
 from .theory.membership.properties import check_direction, property_asker
-from .theory.membership.requirements import Asker, membership
-from .theory.membership.stretches import stretches_of
-from .theory.membership.verification import answer, timed_verdict
-from .theory.model import typed_functions as bases
+from .theory.membership.requirements import membership
 from .theory.model.candidate import Formula, Model
-from .theory.model.construction import from_formula
 from .theory.model.evaluation import as_typed, evaluated
-from .theory.model.members import assumptions, derived, restricted, substituted, unified
-from .theory.model.orthonormal import Change, SymmetricChange
-from .theory.model.special_values import (
-    case_bearers,
-    for_every_value,
-    quietly,
-    warn_unless_true,
-    with_warning,
-)
+from .theory.model.members import derived, unified
+from .theory.model.special_values import quietly, with_warning
+from .theory.model.written import WrittenModel
 from .verdict import Verdict
 
 T = TypeVar("T")
-_MOST_SHOWN = 4
 
 
 class MatrixCopula(Immutable):
-    """Holds any candidate; `verify` judges it. Two are equal when their densities are."""
+    """The candidate with density c(u, v) = ψ(u)ᵀBψ(v), for a basis ψ of p functions and a p × p matrix B.
 
-    _model: Model
-    basis: Basis
+    It holds any candidate, and `verify` judges it. Two are equal when their densities are. `a @ b` is
+    the ⋆ product and `a ** n` the ⋆ power.
 
-    def __init__(self, basis: Basis | Iterable[Any], matrix: Any) -> None:
-        basis = basis if isinstance(basis, Basis) else Basis(basis)
-        inner = basis._in_frame(matrix)
-        # Where the basis and the matrix spell one parameter differently, the basis's symbol stays.
-        own = {name_key(symbol): symbol for symbol in basis._frame.symbols}
-        inner = inner.substitute(
-            {s: own[name_key(s)] for s in inner.symbols() - basis._frame.symbols if name_key(s) in own}
+    >>> family = mc.MatrixCopula(["1", "1 - 2t"], [[1, 0], [0, "theta"]])
+    >>> family.kendall_tau(), family.admissible_set(), family.subs(theta=1).verify().status
+    (2*theta/9, Interval(-1, 1), 'proved')
+    """
+
+    _written: WrittenModel
+    _basis: Basis
+
+    def __init__(self, basis: Basis | Functions, matrix: Matrix) -> None:
+        basis = as_basis(basis)
+        shown = presentation_of(basis)
+        self.__dict__.update(
+            _written=WrittenModel(shown.model_of_matrix(read_matrix(matrix)), shown), _basis=basis
         )
-        self.__dict__.update(_model=basis._model_of(inner), basis=basis)
 
     @classmethod
-    def _of(cls, model: Model, *candidates: Basis) -> "MatrixCopula":
-        """In the first of the `candidates` that has the model's frame."""
+    def _of(cls, written: WrittenModel, basis: Basis | None = None) -> MatrixCopula:
+        """It keeps the very object `basis`, if that is what it is written in."""
+        if basis is None or presentation_of(basis) is not written.presentation:
+            basis = basis_of(written.presentation)
         copula = cls.__new__(cls)
-        basis = next((basis for basis in candidates if basis._frame is model.frame), None)
-        copula.__dict__.update(_model=model, basis=basis or Basis._of(model.frame))
+        copula.__dict__.update(_written=written, _basis=basis)
         return copula
+
+    @property
+    def _model(self) -> Model:
+        return self._written.model
 
     # Building
 
     @classmethod
-    def from_cdf(cls, f: Any, timeout: float | None = DEFAULT_TIMEOUT) -> "MatrixCopula":
-        """From a formula for C(u, v) that is a finite sum of products, over a basis of least size."""
-        return cls._of_formula(Formula("cdf", read_formula(f)), timeout)
+    def from_cdf(cls, f: Expression, timeout: Seconds = DEFAULT_TIMEOUT) -> MatrixCopula:
+        """From a formula for C(u, v), over a basis of least size.
+
+        It must be a finite sum of products f(u)·g(v). For any other, see `mc.project` and `mc.approximate`.
+
+        >>> mc.MatrixCopula.from_cdf("uv + theta uv(1-u)(1-v)").spearman_rho()
+        theta/3
+        """
+        return cls._of(WrittenModel.of_formula(Formula("cdf", read_formula(f)), timeout))
 
     @classmethod
-    def from_density(cls, f: Any, timeout: float | None = DEFAULT_TIMEOUT) -> "MatrixCopula":
-        """From a formula for c(u, v) that is a finite sum of products, over a basis of least size."""
-        return cls._of_formula(Formula("density", read_formula(f)), timeout)
+    def from_density(cls, f: Expression, timeout: Seconds = DEFAULT_TIMEOUT) -> MatrixCopula:
+        """From a formula for c(u, v) that is a finite sum of products, over a basis of least size.
+
+        >>> mc.MatrixCopula.from_density("1 + a cos(2pi(u - v))").basis.size
+        3
+        """
+        return cls._of(WrittenModel.of_formula(Formula("density", read_formula(f)), timeout))
 
     @classmethod
-    def _of_formula(cls, formula: Formula, timeout: float | None) -> "MatrixCopula":
-        return cls._of(within(timeout, lambda: from_formula(formula), "finding a basis"))
+    def from_partition(cls, xi: Functions, M: Matrix) -> MatrixCopula:
+        """c = p·ξ(u)ᵀMξ(v), for ξ as in `Basis.from_partition`. A doubly stochastic M gives a copula.
+
+        >>> mc.MatrixCopula.from_partition(["1 - t", "t"], [[1, 0], [0, 1]]) == mc.families.fgm(1)
+        True
+        """
+        shown = presentation_of(basis := Basis.from_partition(xi))
+        return cls._of(WrittenModel(shown.model_of_weights(read_matrix(M)), shown), basis)
 
     @classmethod
-    def from_partition(cls, xi: Iterable[Any], M: Any) -> "MatrixCopula":
-        """c = p·ξ(u)ᵀMξ(v), for a partition of unity ξ and a doubly stochastic M."""
-        return cls._of_weights(Basis.from_partition(xi), read_matrix(M))
+    def load(cls, path: FilePath) -> MatrixCopula:
+        """From a TOML family file, which gives `cdf`, `density`, or `matrix` with `basis` or `partition`.
 
-    @classmethod
-    def _of_weights(cls, basis: Basis, weights: Mat) -> "MatrixCopula":
-        basis._check_shape(weights)
-        return cls._of(basis._model_of(bases.partition_matrix(weights)), basis)
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "fgm.toml")
+        ...     _ = path.write_text('cdf = "uv + a uv(1-u)(1-v)"')
+        ...     mc.MatrixCopula.load(path).parameters
+        (a,)
+        """
+        return cls._of(from_table(parse_family(read_text(path), str(path))))
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "MatrixCopula":
-        """From a TOML family file."""
-        return cls._of_table(parse_family(read_text(path), str(path)))
+    def save(self, path: FilePath, name: str | None = None, overwrite: bool = False) -> None:
+        """Write a TOML family file, after checking that it reads back as this copula.
 
-    @classmethod
-    def _of_table(cls, table: Mapping[str, Any]) -> "MatrixCopula":
-        if "matrix" not in table:
-            copula = cls.from_cdf(table["cdf"]) if "cdf" in table else cls.from_density(table["density"])
-        elif "basis" in table:
-            copula = cls(table["basis"], table["matrix"])
-        else:
-            copula = cls.from_partition(table["partition"], table["matrix"])
-        copula = copula.assuming(table["assuming"]) if "assuming" in table else copula
-        copula = copula.subs(table.get("set", {}))
-        return copula.orthonormal(table["orthonormal"]) if "orthonormal" in table else copula
+        An existing file is refused unless `overwrite` is true.
 
-    def save(self, path: str | os.PathLike[str], name: str | None = None, overwrite: bool = False) -> None:
-        """Write a TOML family file, after checking that it reads back as this copula."""
-        table: dict[str, Any] = {} if name is None else {"name": str(name)}
-        if self._model.formula or self._model.strays:
-            kind, expr = stated_formula(self._model)
-            table[kind] = formula_text(expr)
-        else:
-            symmetric = isinstance(self.basis._change, SymmetricChange)
-            plain = MatrixCopula._of(self._model) if symmetric else self
-            table["basis"] = [formula_text(f) for f in plain.basis.functions]
-            table["matrix"] = [
-                [formula_text(entry) for entry in row] for row in plain._general_matrix.tolist()
-            ]
-            table |= {"orthonormal": "symmetric"} if symmetric else {}
-        # A recipe cannot be written down, so the file holds the family only where its formula is right.
-        if (condition := self.assumptions if self._model.recipe else self._model.stated) is not sp.true:
-            table["assuming"] = formula_text(condition)
-        text = family_text(table)
-        try:
-            same = MatrixCopula._of_table(parse_family(text, "the file")) == self
-        except MatcopulaError:
-            same = False
-        if not same:
-            raise InputError(
-                "this copula would not read back from a file: a parameter's name or a number has no text form"
-            )
-        write_text(path, text, overwrite)
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     mc.families.fgm().save(f"{folder}/fgm.toml", name="FGM")
+        ...     mc.MatrixCopula.load(f"{folder}/fgm.toml") == mc.families.fgm()
+        True
+        """
+        write_text(path, checked_text(self._written, name), overwrite)
 
     # Parts
 
-    def _entries(self, model: Model) -> list[sp.Expr]:
-        if model.frame is not self._model.frame and Basis._of(model.frame) != Basis._of(self._model.frame):
-            raise InputError("this member has a basis of its own")
-        change = self.basis._change
-        return [tidy(x) for x in (change.from_frame(model.matrix) if change else model.matrix).entries()]
+    @property
+    def basis(self) -> Basis:
+        """The functions ψ that `matrix` refers to.
 
-    @cached_property
-    def _general_matrix(self) -> sp.ImmutableMatrix:
-        """Right where `assumptions` holds."""
-        size = self.basis.size
-        entries = self._entries(self._model)
-        return sp.ImmutableMatrix(size, size, [sp.piecewise_fold(x) if x.args else x for x in entries])
+        >>> mc.families.fgm().basis
+        Basis([1, 1 - 2*t])
+        """
+        return self._basis
 
     @property
     def matrix(self) -> sp.ImmutableMatrix:
-        if not self._model.needs:
-            return self._general_matrix
-        if self._model.frame.symbols or case_bearers(self._model):
-            warn_unless_true(conjunction([self.assumptions], self._model.stated))
-            return self._general_matrix
-        return sp.ImmutableMatrix(self.basis.size, self.basis.size, self._formulas(self._entries))
+        """B, in `basis`. If it holds for some parameter values only, an `AssumptionWarning` says for which.
 
-    @cached_property
-    def assumptions(self) -> sp.Basic:
-        """The condition under which its formulas hold: what was stated, and what the derivation needed."""
-        return assumptions(self._model)
-
-    def assuming(self, condition: Any) -> "MatrixCopula":
-        """The same family where the condition holds. Every question is then asked there only."""
-        stated = read_condition(condition, in_name_order(self._model.names))
-        return self._like(within(DEFAULT_TIMEOUT, lambda: restricted(self._model, stated), "finding a basis"))
-
-    def _like(self, model: Model) -> "MatrixCopula":
-        """In this basis, or one that is orthonormal in the same way."""
-        change = self.basis._change
-        if (
-            not change
-            or model.frame is self._model.frame
-            or model.formula
-            or model.frame.size != self.basis.size
-        ):
-            return MatrixCopula._of(model, self.basis)
-        with quietly():
-            return MatrixCopula._of(model).orthonormal(change.method)
-
-    def _formulas(self, work: Callable[[Model], list[sp.Expr]]) -> list[sp.Expr]:
-        return self._conditional(lambda: for_every_value(work, self._model))
-
-    def _conditional(self, work: Callable[[], T]) -> T:
-        return with_warning(work, self._model.stated)
+        >>> mc.families.fgm().matrix.tolist()
+        [[1, 0], [0, theta]]
+        """
+        return self._written.matrix()
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
-        """In alphabetical order."""
+        """The symbols that it depends on, in alphabetical order.
+
+        >>> mc.families.huang_kotz().parameters
+        (k, theta)
+        """
         return self._model.parameters
 
-    def _by_parameter(self, given: Any, named: Mapping[str, Any]) -> dict[sp.Symbol, Any]:
-        try:
-            return match_parameters({**dict(given or {}), **named}, in_name_order(self._model.names))
-        except (TypeError, ValueError) as error:
-            raise (
-                error
-                if isinstance(error, InputError)
-                else InputError("give keywords, or a dict keyed by symbol or name")
-            ) from None
+    @property
+    def assumptions(self) -> Boolean:
+        """The condition under which its formulas hold: what was stated, and what the derivation needed.
 
-    def subs(self, values: Any = None, value: Any = None, /, **named: Any) -> "MatrixCopula":
-        """With values or expressions for parameters, as keywords or in a dict keyed by symbol or name."""
-        values = values if value is None else {values: value}
-        chosen = {
-            s: read_constant(x, f"the value of {s}") for s, x in self._by_parameter(values, named).items()
-        }
-        kept = [symbol for symbol in self._model.names if symbol not in chosen]
-        renaming = unification({*kept, *(s for value in chosen.values() for s in value.free_symbols)})
-        chosen = {s: x.xreplace(renaming) for s, x in chosen.items()} | {
-            s: renaming[s] for s in kept if s in renaming
-        }
-        return self._like(substituted(self._model, chosen)) if chosen else self
+        >>> mc.families.fgm("1/a").assumptions
+        Ne(a, 0)
+        """
+        return self._written.assumptions
 
-    def orthonormal(self, method: str = "symmetric") -> "MatrixCopula":
-        """The same copula as (φ, A)."""
-        return MatrixCopula._of(self._model, self.basis.orthonormal(method))
+    def assuming(self, condition: Condition) -> MatrixCopula:
+        """The same family where the condition holds. Every question is then asked there only.
 
-    def _value(self, kind: str, x: Any, y: Any) -> sp.Expr:
+        >>> mc.families.fgm().assuming("theta > 0").admissible_set()
+        Interval.Lopen(0, 1)
+        """
+        stated = read_condition(condition, in_name_order(self._model.names))
+        return MatrixCopula._of(self._written.restricted(stated), self.basis)
+
+    def subs(
+        self,
+        values: Values | Parameter | None = None,
+        value: Expression | None = None,
+        /,
+        **named: Expression,
+    ) -> MatrixCopula:
+        """A member or a subfamily: with values or expressions for parameters, all put in at once.
+
+        Give keywords, a dict keyed by symbol or name, or one parameter and its value. A value outside
+        what was assumed is refused.
+
+        >>> family = mc.families.fgm()
+        >>> family.subs(theta="1/2") == family.subs({"θ": 0.5}) == family.subs("theta", "1/2")
+        True
+        >>> family.subs(theta="a^2").spearman_rho()
+        a**2/3
+        """
+        chosen = read_values(values if value is None else {values: value}, named, self._model.names)
+        return MatrixCopula._of(self._written.substituted(chosen), self.basis) if chosen else self
+
+    def orthonormal(self, method: str = "symmetric") -> MatrixCopula:
+        """The same copula as (φ, A), with φ from `Basis.orthonormal`. By default A = Γ^{1/2}BΓ^{1/2}.
+
+        >>> mc.families.fgm().orthonormal().matrix.tolist()
+        [[1, 0], [0, theta/3]]
+        """
+        return MatrixCopula._of(self._written.orthonormal(method), self.basis)
+
+    def _value(self, kind: str, x: Expression, y: Expression) -> sp.Expr:
         point = [read_expression(z, "a coordinate") for z in (x, y)]
         if (typed := as_typed(self._model, kind, *point)) is not None:
             return typed
-        return self._formulas(lambda model: [evaluated(model, kind, *point)])[0]
+        return self._written.formulas(lambda model: [evaluated(model, kind, *point)])[0]
 
-    def cdf(self, x: Any = u, y: Any = v) -> sp.Expr:
+    def cdf(self, x: Expression = u, y: Expression = v) -> sp.Expr:
+        """C(x, y) = Ψ(x)ᵀBΨ(y), as a formula or a value.
+
+        On a break line it is the limit from above, unless a typed cdf has another value there.
+
+        >>> mc.families.fgm().cdf("1/2", "1/2")
+        theta/16 + 1/4
+        """
         return self._value("cdf", x, y)
 
-    def density(self, x: Any = u, y: Any = v) -> sp.Expr:
+    def density(self, x: Expression = u, y: Expression = v) -> sp.Expr:
+        """c(x, y) = ψ(x)ᵀBψ(y), as a formula or a value. On a break line it is the limit from above.
+
+        >>> mc.families.fgm().density(0, 1)
+        1 - theta
+        """
         return self._value("density", x, y)
 
-    def conditional_cdf(self, x: Any = u, y: Any = v, given: str = "u") -> sp.Expr:
-        """∂C/∂u at (x, y), which is P(V ≤ y | U = x); or ∂C/∂v when `given` is "v"."""
+    def conditional_cdf(self, x: Expression = u, y: Expression = v, given: str = "u") -> sp.Expr:
+        """∂C/∂u at (x, y), which is P(V ≤ y | U = x); or ∂C/∂v when `given` is "v".
+
+        On a break line it is the limit from above.
+
+        >>> mc.families.fgm().conditional_cdf(0, "1/2")
+        theta/4 + 1/2
+        """
         return self._value(check_direction(given), x, y)
 
     # Measures
 
     def _measure(self, name: str) -> sp.Expr:
-        return self._formulas(lambda model: [tidy(measures.measure(model, name))])[0]
+        return self._written.formulas(lambda model: [tidy(measure(model, name))])[0]
 
     def spearman_rho(self) -> sp.Expr:
+        """ρ = 12∬C − 3, which lies in [−1, 1] for a copula. Its name in `measure_range` is "rho".
+
+        Like every measure, it is computed for any candidate whose cdf is the integral of a density.
+
+        >>> mc.families.fgm().spearman_rho()
+        theta/3
+        """
         return self._measure("rho")
 
     def kendall_tau(self) -> sp.Expr:
+        """τ = 4∬Cc − 1, which lies in [−1, 1] for a copula. Its name in `measure_range` is "tau".
+
+        >>> mc.families.iterated_fgm("a", "b").kendall_tau()
+        a*b/450 + 2*a/9 + b/18
+        """
         return self._measure("tau")
 
     def blomqvist_beta(self) -> sp.Expr:
+        """β = 4C(½, ½) − 1, which lies in [−1, 1] for a copula. Its name in `measure_range` is "beta".
+
+        >>> mc.families.fgm().blomqvist_beta()
+        theta/4
+        """
         return self._measure("beta")
 
     def gini_gamma(self) -> sp.Expr:
+        """γ = 4∫(C(t, t) + C(t, 1 − t)) − 2, in [−1, 1] for a copula. In `measure_range` it is "gamma".
+
+        >>> mc.families.fgm().gini_gamma()
+        4*theta/15
+        """
         return self._measure("gamma")
 
     def spearman_footrule(self) -> sp.Expr:
+        """6∫C(t, t) − 2, which lies in [−½, 1] for a copula. Its name in `measure_range` is "footrule".
+
+        >>> mc.families.fgm().spearman_footrule()
+        theta/5
+        """
         return self._measure("footrule")
 
     def chatterjee_xi(self, given: str = "u") -> sp.Expr:
+        """ξ = 6∬(∂C/∂u)² − 2, or with ∂C/∂v when `given` is "v". It lies in [0, 1] for a copula.
+
+        The names in `measure_range` are "xi" and "xi_v".
+
+        >>> mc.families.fgm().chatterjee_xi()
+        theta**2/15
+        """
         return self._measure("xi" if check_direction(given) == "u" else "xi_v")
 
     def hoeffding_phi2(self) -> sp.Expr:
+        """Φ² = 90∬(C − uv)², which lies in [0, 1] for a copula. Its name in `measure_range` is "phi2".
+
+        >>> mc.families.fgm().hoeffding_phi2()
+        theta**2/10
+        """
         return self._measure("phi2")
 
     def schweizer_wolff_sigma(self) -> sp.Expr:
-        """Exact if C − uv has one sign or one term; otherwise an integral for `evalf`."""
-        return self._formulas(lambda model: [schweizer_wolff(model)])[0]
+        """σ = 12∬|C − uv|: a closed form if C − uv has one sign or one term, else an integral for `mc.evalf`.
+
+        >>> mc.families.fgm().schweizer_wolff_sigma()
+        Abs(theta)/3
+        """
+        return self._written.formulas(lambda model: [schweizer_wolff(model)])[0]
 
     def tail_dependence(self) -> tuple[sp.Expr, sp.Expr]:
-        """(lower, upper)."""
-        lower, upper = self._formulas(lambda model: list(map(tidy, measures.tail_coefficients(model))))
+        """(lower, upper): the limits of C(t, t)/t at 0, and of (1 − 2t + C(t, t))/(1 − t) at 1.
+
+        >>> mc.families.fgm().tail_dependence()
+        (0, 0)
+        """
+        lower, upper = self._written.formulas(lambda model: list(map(tidy, tail_coefficients(model))))
         return lower, upper
 
-    def measure_range(self, name: str, timeout: float | None = DEFAULT_TIMEOUT) -> MeasureRange:
-        """The exact range of a measure over the admissible set of one or two parameters."""
+    def measure_range(self, name: str, timeout: Seconds = DEFAULT_TIMEOUT) -> MeasureRange:
+        """The exact range of a measure over the admissible set of one or two parameters.
+
+        `name` is "rho", "tau", "beta", "gamma", "footrule", "xi", "xi_v" or "phi2". It needs a bounded
+        set with no pole, or a region with an interior.
+
+        >>> mc.families.iterated_fgm("a", "b").measure_range("rho").values
+        Interval(-1/3, -1/6 + sqrt(13)/6)
+        """
         return self._timed(
-            timeout, lambda: measure_range(self._model, measures.measure_name(name)), "finding the range"
+            timeout, lambda: measure_range(self._model, measure_name(name)), "finding the range"
         )
 
-    def _timed(self, timeout: float | None, work: Callable[[], T], what: str) -> T:
-        return self._conditional(lambda: within(timeout, work, what))
+    def _timed(self, timeout: Seconds, work: Callable[[], T], what: str) -> T:
+        return with_warning(lambda: within(timeout, work, what), self._model.stated)
 
     # Proofs
 
-    def _answer(
-        self, ask: Asker, ranges: Mapping[sp.Symbol, Any], timeout: float | None, alternatives: str
-    ) -> Verdict:
-        stretches = {symbol: stretches_of(claimed) for symbol, claimed in ranges.items()}
-        return self._conditional(
-            lambda: timed_verdict(timeout, lambda: answer(ask, self._model, stretches, alternatives))
-        )
-
     def verify(
-        self,
-        ranges: Mapping[Any, Any] | None = None,
-        /,
-        *,
-        timeout: float | None = DEFAULT_TIMEOUT,
-        **named: Any,
+        self, ranges: Ranges | None = None, /, *, timeout: Seconds = DEFAULT_TIMEOUT, **named: Range
     ) -> Verdict:
-        """Is it a copula? With `theta=Interval(a, b)`, is it one on that whole range or box?"""
-        return self._answer(
-            membership, self._by_parameter(ranges, named), timeout, "admissible_set() or admissible_region()"
+        """Is it a copula: are the margins uniform, and is c ≥ 0? With ranges, is it one on the whole box?
+
+        A range is an `Interval`, a pair, text such as "[a, b)", a finite set or a union. A parameter
+        with no range is allowed only if the answer is the same for all its values. When no method
+        applies or time runs out, the verdict is undecided.
+
+        >>> mc.families.fgm().verify(theta="[-1, 1]").status
+        'proved'
+        >>> mc.families.iterated_fgm("a", "b").verify(a=(-1, 1), b=(-1, 1)).witness
+        {'a': -1, 'b': -1, 'u': 1, 'v': 1}
+        """
+        claimed = by_parameter(ranges, named, self._model.names)
+        return verdict_on_ranges(
+            membership, self._model, claimed, timeout, "admissible_set() or admissible_region()"
         )
 
-    def admissible_set(self, parameter: Any = None, timeout: float | None = DEFAULT_TIMEOUT) -> sp.Set:
-        """The values of one parameter for which it is a copula. Name it if others stay symbolic."""
+    def admissible_set(
+        self, parameter: Parameter | None = None, timeout: Seconds = DEFAULT_TIMEOUT
+    ) -> sp.Set:
+        """The values of one parameter for which it is a copula.
+
+        Name the parameter if others stay symbolic. The result is then a `ConditionSet`, or a formula in a
+        shape parameter, which holds under a condition such as k > 0.
+
+        >>> mc.families.fgm().admissible_set()
+        Interval(-1, 1)
+        >>> mc.families.huang_kotz().assuming("k > 0").admissible_set("theta")
+        Interval(-1/Max(1, k**2), 1/k)
+        """
         named = (
             None if parameter is None else next(iter(match_parameters({parameter: None}, self.parameters)))
         )
@@ -339,8 +408,14 @@ class MatrixCopula(Immutable):
             timeout, lambda: admissible.admissible_set(self._model, chosen), "finding the admissible set"
         )
 
-    def admissible_region(self, timeout: float | None = DEFAULT_TIMEOUT) -> sp.Basic:
-        """The condition on all parameters under which it is a copula."""
+    def admissible_region(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
+        """The condition on all parameters under which it is a copula.
+
+        It needs two linear parameters, or a density that is bilinear on each cell.
+
+        >>> mc.families.iterated_fgm("a", "b").admissible_region()
+        (a >= -1) & (a <= 1) & (a + b >= -1) & ((a + 2*b <= 3) | (a**2 + a*b + b**2 - 3*b <= 0))
+        """
         return self._timed(
             timeout, lambda: admissible.admissible_region(self._model), "finding the admissible region"
         )
@@ -349,17 +424,40 @@ class MatrixCopula(Immutable):
         self,
         name: str,
         given: str = "u",
-        ranges: Mapping[Any, Any] | None = None,
+        ranges: Ranges | None = None,
         *,
-        timeout: float | None = DEFAULT_TIMEOUT,
-        **named: Any,
+        timeout: Seconds = DEFAULT_TIMEOUT,
+        **named: Range,
     ) -> Verdict:
-        """PQD, NQD, LTD, RTI, SI, TP2, exchangeable, radially_symmetric or idempotent, as in `verify`."""
-        ask = property_asker(name, given, of_copula=False)
-        return self._answer(ask, self._by_parameter(ranges, named), timeout, "property_set()")
+        """Has it the property? Parameters take ranges, as in `verify`.
 
-    def property_set(self, name: str, given: str = "u", timeout: float | None = DEFAULT_TIMEOUT) -> sp.Set:
-        """The values of the one parameter for which it is a copula with the property."""
+        These six are proved only of a copula. `given="u"` conditions V on U, and "v" the other way.
+
+            PQD, NQD   C ≥ uv; C ≤ uv
+            LTD        C/u does not increase in u
+            RTI        (1 − u − v + C)/(1 − u) does not decrease in u
+            SI         C is concave in u
+            TP2        c(u, v)c(u′, v′) ≥ c(u, v′)c(u′, v) for u < u′ and v < v′
+
+        These three are proved of any candidate.
+
+            exchangeable         C(u, v) = C(v, u)
+            radially_symmetric   C equals its survival copula
+            idempotent           C ⋆ C = C
+
+        >>> mc.families.fgm().has_property("PQD", theta=(0, 1)).status
+        'proved'
+        """
+        ask = property_asker(name, given, of_copula=False)
+        claimed = by_parameter(ranges, named, self._model.names)
+        return verdict_on_ranges(ask, self._model, claimed, timeout, "property_set()")
+
+    def property_set(self, name: str, given: str = "u", timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Set:
+        """The values of the only parameter for which it is a copula with a property of `has_property`.
+
+        >>> mc.families.fgm().property_set("SI")
+        Interval(0, 1)
+        """
         ask = property_asker(name, given, of_copula=True)
         if len(self.parameters) != 1:
             raise InputError("property_set needs exactly one parameter; use subs, or has_property")
@@ -369,107 +467,136 @@ class MatrixCopula(Immutable):
 
     # Algebra
 
-    def __matmul__(self, other: "MatrixCopula") -> "MatrixCopula":
-        """The ⋆ product."""
+    def __matmul__(self, other: MatrixCopula) -> MatrixCopula:
+        """The ⋆ product, with density ∫ a(u, t)·b(t, v) dt. The two bases may differ.
+
+        >>> mc.families.fgm("a") @ mc.families.fgm("b") == mc.families.fgm("a*b/3")
+        True
+        """
         if not isinstance(other, MatrixCopula):
             return NotImplemented
-        return MatrixCopula._of(derived(algebra.star, *unified([self._model, other._model])), self.basis)
+        return copula_of(derived(algebra.star, *unified([self._model, other._model])), self.basis)
 
-    def __pow__(self, n: Any) -> "MatrixCopula":
-        return MatrixCopula._of(
+    def __pow__(self, n: Expression) -> MatrixCopula:
+        """The ⋆ power. The exponent may be a symbolic n ≥ 1 if the eigenvalues are real radicals.
+
+        >>> (mc.families.fgm() ** "n").spearman_rho()
+        theta**n/3**n
+        """
+        return copula_of(
             derived(algebra.star_power, self._model, read_constant(n, "the exponent")), self.basis
         )
 
-    def transpose(self) -> "MatrixCopula":
-        """C(v, u)."""
-        return MatrixCopula._of(derived(algebra.transpose, self._model), self.basis)
+    def transpose(self) -> MatrixCopula:
+        """C(v, u), whose matrix is Bᵀ.
 
-    def survival(self) -> "MatrixCopula":
-        """u + v − 1 + C(1 − u, 1 − v)."""
-        return MatrixCopula._of(derived(algebra.survival, self._model), self.basis)
+        >>> mc.families.cubic_sections().transpose().matrix.tolist()
+        [[1, 0, 0], [0, A2, B2], [0, A1, B1]]
+        """
+        return copula_of(derived(algebra.transpose, self._model), self.basis)
 
-    def _on_leading(self, shorten: Callable[[Model, int], Model], count: int) -> "MatrixCopula":
-        result, change = self._model, self.basis._change
-        if isinstance(change, SymmetricChange):  # its first functions involve the whole frame
-            result, change = derived(algebra.in_symmetric_basis, result), None
-        result = derived(shorten, result, count)
-        kept = range(result.frame.size)
-        return MatrixCopula._of(
-            result, Basis._of(result.frame, change and Change(change.matrix.select(kept, kept)))
-        )
+    def survival(self) -> MatrixCopula:
+        """u + v − 1 + C(1 − u, 1 − v), whose density is c(1 − u, 1 − v).
 
-    def truncate(self, p: int) -> "MatrixCopula":
-        """The projection on the first p functions: in an orthogonal basis, the top left block."""
-        return self._on_leading(
-            algebra.truncation, limits.count(p, "p", 1, limits.Limit("p", self.basis.size))
-        )
+        >>> mc.families.fgm().survival() == mc.families.fgm()
+        True
+        """
+        return copula_of(derived(algebra.survival, self._model), self.basis)
 
-    def cesaro(self, q: int) -> "MatrixCopula":
-        """The mean of the truncations to 1, …, q functions."""
-        return self._on_leading(algebra.cesaro_mean, limits.count(q, "q", 1, limits.STAR_POWER))
+    def truncate(self, p: int) -> MatrixCopula:
+        """The projection on the first p functions: in an orthogonal basis, the top left block.
+
+        The result need not be a copula.
+
+        >>> mc.families.dirichlet(2).truncate(3) == mc.families.dirichlet(1)
+        True
+        """
+        count = limits.count(p, "p", 1, limits.Limit("p", self.basis.size))
+        return MatrixCopula._of(on_leading(self._written, algebra.truncation, count))
+
+    def cesaro(self, q: int) -> MatrixCopula:
+        """The mean of the truncations to 1, …, q functions. The result need not be a copula.
+
+        >>> mc.families.fgm().cesaro(2).matrix.tolist()
+        [[1, 0], [0, theta/2]]
+        """
+        count = limits.count(q, "q", 1, limits.STAR_POWER)
+        return MatrixCopula._of(on_leading(self._written, algebra.cesaro_mean, count))
 
     # Floats, plots and reports
 
-    def numpy_cdf(self) -> Callable[[Any, Any], Any]:
-        """A vectorised float function of (u, v)."""
+    def numpy_cdf(self) -> Callable[[Array, Array], Array]:
+        """C as a vectorised float function of (u, v). It needs the `plot` extra, and no parameter.
+
+        >>> mc.families.fgm(1).numpy_cdf()([0.5, 1], 0.5).round(6).tolist()
+        [0.3125, 0.5]
+        """
         return simulation.vectorised(simulation.with_values(self._model).cdf)
 
-    def numpy_density(self) -> Callable[[Any, Any], Any]:
-        """A vectorised float function of (u, v)."""
+    def numpy_density(self) -> Callable[[Array, Array], Array]:
+        """c as a vectorised float function of (u, v). It needs the `plot` extra, and no parameter.
+
+        >>> mc.families.fgm(1).numpy_density()([0.25, 0.5], 0.25).round(6).tolist()
+        [1.25, 1.0]
+        """
         return simulation.vectorised(simulation.with_values(self._model).density)
 
-    def sample(self, n: int, seed: Any = None) -> Any:
-        """n pairs as an n × 2 array. A refuted candidate is refused."""
+    def sample(self, n: int, seed: Seed = None) -> Array:
+        """n random pairs, as an n × 2 array. It needs the `plot` extra, and no parameter.
+
+        A refuted candidate is refused.
+
+        >>> mc.families.fgm(1).sample(100, seed=0).shape
+        (100, 2)
+        """
         model, count = simulation.with_values(self._model), limits.count(n, "n", 0, limits.SAMPLE_SIZE)
         if (verdict := self.verify()).status == "refuted":
             raise InputError(f"cannot sample from what is not a copula: {verdict.reason}")
         return simulation.draw(model, count, seed)
 
-    def plot_density(self, ax: Any = None) -> Any:
-        """Draw the density, with its negative part and witness marked; return the Matplotlib axes."""
+    def plot_density(self, ax: Axes = None) -> Axes:
+        """Draw the density, with its negative part and witness marked, and return the Matplotlib axes.
+
+        It needs the `plot` extra, and no parameter.
+
+        >>> axes = mc.families.fgm(2).plot_density()
+        """
         return plots.density(simulation.with_values(self._model), self.verify(), ax)
 
-    def plot_region(self, ax: Any = None) -> Any:
-        """Draw the admissible region of two parameters."""
+    def plot_region(self, ax: Axes = None) -> Axes:
+        """Draw the admissible region of two parameters, and return the axes. It needs the `plot` extra.
+
+        >>> axes = mc.families.iterated_fgm("a", "b").plot_region()
+        """
         return within(DEFAULT_TIMEOUT, lambda: plots.region(self._model, ax), "finding the admissible region")
 
-    def plot_measures(self, ax: Any = None) -> Any:
-        """Draw ρ and τ over the admissible set of one parameter."""
+    def plot_measures(self, ax: Axes = None) -> Axes:
+        """Draw ρ and τ over the admissible set of one parameter. It needs the `plot` extra.
+
+        >>> axes = mc.families.fgm().plot_measures()
+        """
         return within(DEFAULT_TIMEOUT, lambda: plots.measures(self._model, ax), "finding the admissible set")
 
     def report(
-        self, standalone: bool = False, title: str | None = None, timeout: float | None = DEFAULT_TIMEOUT
+        self, standalone: bool = False, title: str | None = None, timeout: Seconds = DEFAULT_TIMEOUT
     ) -> str:
-        """LaTeX: the basis, Γ, the matrix, the verdict, the admissible set and the measures."""
-        parts = self.basis.functions, self._general_matrix, self.basis._reported(False)
+        """LaTeX: the basis, Γ, the matrix, the verdict, the admissible set and the measures.
+
+        It is a fragment that needs amsmath and amssymb, or with `standalone` a whole document.
+
+        >>> "Verdict: proved." in mc.families.fgm(1).report()
+        True
+        """
         with quietly():
-            return document.family_report(analyse(self._model, timeout), *parts, title, standalone)
+            return document.family_report(analyse(self._model, timeout), self._written, title, standalone)
 
     # A value
 
-    def _lines(self, writer: Writer) -> list[str]:
-        stated = self.assumptions if not self._model.formula else self._model.stated
-        condition = [] if stated is sp.true else [rf"\text{{for }} {writer.write(stated)}"]
-        if line := document.formula_line(writer, self._model):
-            return [line, *condition]
-        return [
-            r"c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)",
-            f"B = {writer.write(self._general_matrix)}",
-            *self.basis._lines(writer),
-            *condition,
-        ]
+    def _latex_source(self) -> str:
+        return display.copula_latex(self._written)
 
     def __repr__(self) -> str:
-        stated = self._model.stated if self._model.formula or not self._model.recipe else self.assumptions
-        return self._plain_repr() + ("" if stated is sp.true else f".assuming({readable(stated)!r})")
-
-    def _plain_repr(self) -> str:
-        if (formula := self._model.formula) and len(text := readable(formula.expr)) < 400:
-            return f"MatrixCopula.from_{formula.kind}({text!r})"
-        size = self.basis.size
-        small = size <= _MOST_SHOWN and not isinstance(self.basis._change, SymmetricChange)
-        matrix = readable(self._general_matrix.tolist()) if small else f"<{size} × {size} matrix>"
-        return f"MatrixCopula({self.basis}, {matrix})"
+        return display.copula_repr(self._written)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MatrixCopula):
@@ -485,16 +612,25 @@ class MatrixCopula(Immutable):
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return MatrixCopula._of, (self._model, self.basis)
+        return copula_of, (self._model, self.basis)
 
 
-def _restore(basis: Basis, matrix: sp.ImmutableMatrix, formula: Formula | None) -> MatrixCopula:
-    """Opens what release 0.1 pickled."""
-    model = replace(basis._model_of(Mat.from_sympy(matrix)), formula=formula)
-    if (
-        formula
-        and (formula.expr.has(sp.Piecewise) or model.frame.symbols)
-        and not (again := from_formula(formula)).is_plain
-    ):
-        model = again
-    return MatrixCopula._of(model, basis)
+def copula_of(model: Model, basis: Basis) -> MatrixCopula:
+    """In `basis` if that has the model's frame, and otherwise in the frame itself."""
+    return MatrixCopula._of(WrittenModel.of(model, presentation_of(basis)), basis)
+
+
+def copula_of_table(table: dict[str, Any]) -> MatrixCopula:
+    """From the table of a family file."""
+    return MatrixCopula._of(from_table(table))
+
+
+def model_of(copula: MatrixCopula) -> Model:
+    return copula._model
+
+
+def written_model_of(copula: MatrixCopula) -> WrittenModel:
+    return copula._written
+
+
+make_copulas_with(copula_of)

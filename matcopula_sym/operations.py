@@ -10,13 +10,14 @@ import mpmath
 import sympy as sp
 
 from . import limits
-from .basis import Basis, Immutable, MeasureBounds
+from .basis import Basis, MeasureBounds, as_basis, presentation_of
 from .calculus.integration import integrate_budget
 from .clock import DEFAULT_TIMEOUT, seconds_allowed, within
-from .copula import MatrixCopula
+from .copula import MatrixCopula, copula_of, model_of
 from .errors import InputError
 from .exact.scalar import factored_expr, tidy
 from .files.text_files import read_text
+from .immutable import Immutable
 from .numerics.digits import DigitMatrix, digits_of, matrix_digits
 from .printing.tex import Writer, decimal, latex_of, where_clauses
 from .printing.tex_layout import BREAK, as_math, escaped
@@ -34,9 +35,9 @@ from .recheck.pieces import Rejected
 from .report.document import MEASURE_SYMBOLS, range_line
 from .theory import algebra, equality, estimation, projection
 from .theory.measures.family_range import MeasureRange
+from .theory.membership.claims import verdict_on_ranges
 from .theory.membership.properties import excess_over, is_nonnegative_excess
-from .theory.membership.stretches import stretches_of
-from .theory.membership.verification import answer, timed_verdict
+from .theory.membership.verification import timed_verdict
 from .theory.model.candidate import Formula, Model
 from .theory.model.members import both, derived, pair, restricted, unified
 from .theory.model.special_values import for_every_value, with_warning
@@ -52,11 +53,7 @@ def _models(copulas: Iterable[Any], extra: Iterable[sp.Symbol] = ()) -> list[Mod
             raise InputError(
                 f"a MatrixCopula is needed, not {type(copula).__name__}; build one with from_cdf"
             )
-    return unified([copula._model for copula in copulas], list(extra))
-
-
-def _as_basis(basis: Any) -> Basis:
-    return basis if isinstance(basis, Basis) else Basis(basis)
+    return unified([model_of(copula) for copula in copulas], list(extra))
 
 
 def mixture(copulas: Iterable[MatrixCopula], weights: Iterable[Any]) -> MatrixCopula:
@@ -66,7 +63,7 @@ def mixture(copulas: Iterable[MatrixCopula], weights: Iterable[Any]) -> MatrixCo
     models = _models(copulas, symbols)
     renaming = unification(symbols.union(*(model.parameters for model in models)))
     model = derived(algebra.mixture, tuple(models), tuple(share.xreplace(renaming) for share in shares))
-    return MatrixCopula._of(model, copulas[0].basis)
+    return copula_of(model, copulas[0].basis)
 
 
 def _of_pair(work: Callable[[Model, Model], sp.Expr], a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
@@ -94,42 +91,36 @@ def less_concordant(
         raise InputError(f"two copulas are needed, not {len(models)}")
     model = derived(excess_over, *models)
     claimed = match_parameters(ranges, in_name_order(model.names))
-    stretches = {symbol: stretches_of(value) for symbol, value in claimed.items()}
-    return with_warning(
-        lambda: timed_verdict(
-            timeout, lambda: answer(is_nonnegative_excess, model, stretches, "subs on both copulas")
-        ),
-        model.stated,
-    )
+    return verdict_on_ranges(is_nonnegative_excess, model, claimed, timeout, "subs on both copulas")
 
 
 def project(
     basis: Basis, cdf: Any = None, density: Any = None, timeout: float | None = DEFAULT_TIMEOUT
 ) -> MatrixCopula:
     """P_φ of a copula, given by a formula or as a `MatrixCopula`. The result is a candidate."""
-    basis = _as_basis(basis)
+    basis = as_basis(basis)
     if (cdf is None) == (density is None):
         raise InputError("give exactly one of cdf and density")
-    source, frame = density if cdf is None else cdf, basis._frame
+    source, frame = density if cdf is None else cdf, presentation_of(basis).frame
 
     def work() -> Model:
         if isinstance(source, MatrixCopula):
-            return derived(projection.project_model, frame, *unified([source._model], list(frame.names)))
+            return derived(projection.project_model, frame, *unified([model_of(source)], list(frame.names)))
         return derived(
             projection.project_formula,
             frame,
             Formula("density" if cdf is None else "cdf", read_formula(source)),
         )
 
-    return MatrixCopula._of(within(timeout, work, "the projection"), basis)
+    return copula_of(within(timeout, work, "the projection"), basis)
 
 
 def estimate(basis: Basis, sample: Any, centered: bool = False, ranks: bool = False) -> MatrixCopula:
     """The paper's Â₁, or Â₂ when `centered`. With `ranks`, from average ranks over n + 1."""
-    basis, pairs = _as_basis(basis), read_pairs(sample, in_square=not ranks)
+    basis, pairs = as_basis(basis), read_pairs(sample, in_square=not ranks)
     if ranks:
         pairs = list(zip(*map(estimation.average_ranks, zip(*pairs))))
-    return MatrixCopula._of(derived(estimation.estimate, basis._frame, pairs, centered), basis)
+    return copula_of(derived(estimation.estimate, presentation_of(basis).frame, pairs, centered), basis)
 
 
 def _rows(value: Any) -> list[list[Any]] | None:

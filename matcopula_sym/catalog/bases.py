@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from .. import limits
-from ..basis import Basis
+from ..basis import Basis, basis_of
 from ..calculus.atoms import constant_terms, polynomial_terms, wave_terms
 from ..calculus.function import CONSTANT, Function, Piece
 from ..errors import InputError
@@ -20,6 +20,7 @@ from ..exact.matrix import Mat
 from ..exact.scalar import ONE
 from ..theory.model.frame import Frame
 from ..theory.model.orthonormal import Change
+from ..theory.model.presentation import Presentation
 from ..theory.model.typed_functions import partition_frame
 
 __all__ = ["bernstein", "bspline", "checkerboard", "cosine", "haar", "legendre", "trigonometric"]
@@ -32,7 +33,11 @@ def _size(p: int) -> int:
 def _normalised(functions: Sequence[Function], inverse_squared_norms: Sequence[int]) -> Basis:
     """From 1 and orthogonal `functions`."""
     scales = [to_number(sp.sqrt(n)) for n in (1, *inverse_squared_norms)]
-    return Basis._of(Frame([CONSTANT, *functions]), Change(Mat.diagonal(scales)))
+    return basis_of(Presentation(Frame([CONSTANT, *functions]), Change(Mat.diagonal(scales))))
+
+
+def _of_partition(parts: list[Function]) -> Basis:
+    return basis_of(Presentation(partition_frame(parts)))
 
 
 def legendre(p: int) -> Basis:
@@ -71,13 +76,13 @@ def haar(p: int) -> Basis:
 
 def checkerboard(p: int) -> Basis:
     """Hξ for the indicators of p equal intervals."""
-    return Basis._of(partition_frame([Function.supported_on([_step(k, p)]) for k in range(_size(p))]))
+    return _of_partition([Function.supported_on([_step(k, p)]) for k in range(_size(p))])
 
 
 def bernstein(p: int) -> Basis:
     """Hξ for the p Bernstein polynomials of degree p − 1."""
     polys = ((fmpq_poly([1, -1]) ** (p - 1 - k)).left_shift(k) * math.comb(p - 1, k) for k in range(_size(p)))
-    return Basis._of(partition_frame([Function.polynomial(poly) for poly in polys]))
+    return _of_partition([Function.polynomial(poly) for poly in polys])
 
 
 def bspline(p: int, degree: int) -> Basis:
@@ -108,4 +113,4 @@ def bspline(p: int, degree: int) -> Basis:
             for c in sorted(spline)
         ]
         parts.append(Function.supported_on(pieces))
-    return Basis._of(partition_frame(parts))
+    return _of_partition(parts)

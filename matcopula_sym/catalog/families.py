@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 
 from .. import limits
-from ..basis import Basis
-from ..copula import MatrixCopula
+from ..basis import Basis, presentation_of
+from ..copula import MatrixCopula, copula_of, model_of
 from ..errors import InputError
 from ..exact.matrix import Mat
 from ..reading.expressions import read_constant, read_formula, read_matrix
@@ -89,7 +89,8 @@ def haar(p: int, theta: Any = "theta") -> MatrixCopula:
 
 
 def _of_weights(make: Callable[[int], Basis], weights: Mat) -> MatrixCopula:
-    return MatrixCopula._of_weights(make(weights.shape[0]), weights)
+    basis = make(weights.shape[0])
+    return copula_of(presentation_of(basis).model_of_weights(weights), basis)
 
 
 def bernstein(M: Any) -> MatrixCopula:
@@ -106,6 +107,6 @@ def approximate(cdf: Any, p: int, kind: str = "bernstein") -> MatrixCopula:
     """The Bernstein or checkerboard copula whose M is p times the masses of a p × p grid."""
     if kind not in ("bernstein", "checkerboard"):
         raise InputError(f'the kind must be "bernstein" or "checkerboard", not {kind!r}')
-    source = cdf._model if isinstance(cdf, MatrixCopula) else read_formula(cdf)
+    source = model_of(cdf) if isinstance(cdf, MatrixCopula) else read_formula(cdf)
     basis = getattr(bases, kind)(limits.count(p, "p", 1, limits.BASIS_SIZE))
-    return MatrixCopula._of(derived(on_grid, basis._frame, source), basis)
+    return copula_of(derived(on_grid, presentation_of(basis).frame, source), basis)

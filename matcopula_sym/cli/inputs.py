@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from ..basis import Basis
 from ..catalog import bases
-from ..copula import MatrixCopula
+from ..copula import MatrixCopula, copula_of_table, model_of
 from ..errors import InputError
 from ..exact.conditions import at_values
 from ..files.family_file import parse_family
@@ -68,7 +68,7 @@ def _with_values_set(condition: str, copula: MatrixCopula, values: dict[str, Any
         Symbol(name_key(name), real=True): read_constant(x, f"the value of {name}")
         for name, x in values.items()
     }
-    if (rest := at_values(read_condition(condition, [*chosen, *copula._model.names]), chosen)) is false:
+    if (rest := at_values(read_condition(condition, [*chosen, *model_of(copula).names]), chosen)) is false:
         raise InputError(f"the values that were set are outside what is assumed, {condition}")
     return rest
 
@@ -88,9 +88,8 @@ def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[Mat
     if density and "density" not in found:
         raise InputError(f"--density contradicts {source}, which gives no density")
     if "matrix" in found:
-        return MatrixCopula._of_table(found | {"set": {}}).subs(_with_stored(found, values)), found.get(
-            "name"
-        )
+        family = copula_of_table(found | {"set": {}})
+        return family.subs(_with_stored(found, values)), found.get("name")
     copula = _family_of(_statement_of(found, values), "density" in found)
     if "assuming" in found:
         copula = assuming(copula, [found["assuming"]], _with_stored(found, values))

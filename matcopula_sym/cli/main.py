@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import __version__, limits
 from ..clock import DEFAULT_TIMEOUT, seconds_allowed, within
-from ..copula import MatrixCopula
+from ..copula import MatrixCopula, model_of, written_model_of
 from ..errors import DefectError, InputError, MatcopulaError, UndecidedError
 from ..files.data_table import read_data
 from ..files.text_files import read_text, write_text
@@ -93,8 +93,8 @@ def _family_output(
     if options.json:
         return json.dumps(formatter.family_json(copula, found, name) | extra, indent=2)
     if options.latex:
-        parts = copula.basis.functions, copula._general_matrix, copula.basis._reported(False)
-        return family_report(found, *parts, name, options.standalone, options.digits or 10).rstrip()
+        written = written_model_of(copula)
+        return family_report(found, written, name, options.standalone, options.digits or 10).rstrip()
     lines = [(key, [str(value)]) for key, value in extra.items() if value is not None]
     return "\n".join(filter(None, [formatter.family_text(copula, found, name), labelled(lines)]))
 
@@ -114,12 +114,12 @@ def _check(options: Any) -> Result:
         free := [
             str(symbol)
             for symbol in copula.parameters
-            if symbol not in {*claimed, *copula._model.stated.free_symbols}
+            if symbol not in {*claimed, *model_of(copula).stated.free_symbols}
         ]
     ):
         raise InputError(f"the claim leaves {', '.join(free)} free; add --set or another --claim")
     found = analyse(
-        copula._model,
+        model_of(copula),
         options.timeout,
         {symbol: stretches_of(text) for symbol, text in claimed.items()},
         stated_range(options.source, values),
@@ -164,7 +164,7 @@ def _estimate(options: Any) -> Result:
     copula = within(
         options.timeout, lambda: estimate(basis, pairs, options.centered, options.ranks), "estimating"
     )
-    found = analyse(copula._model, options.timeout)
+    found = analyse(model_of(copula), options.timeout)
     if data.skipped and not options.json:
         print(f"read line {', '.join(map(str, data.skipped))} as a title or header", file=sys.stderr)
     if options.latex:

@@ -7,7 +7,7 @@ import mpmath
 import sympy as sp
 
 from ..basis import Basis
-from ..copula import MatrixCopula
+from ..copula import MatrixCopula, written_model_of
 from ..errors import MatcopulaError
 from ..exact.balls import CertifiedReal
 from ..files.data_table import Data
@@ -149,7 +149,10 @@ class Formatter:
                 ("read as", [f"{'C' if formula.kind == 'cdf' else 'c'}(u, v) = {readable(formula.expr)}"])
             )
         rows += [] if found.assumptions is sp.true else [("assuming", [readable(found.assumptions)])]
-        rows += [("basis", _functions(copula.basis)), ("matrix", self._matrix(copula._general_matrix))]
+        rows += [
+            ("basis", _functions(copula.basis)),
+            ("matrix", self._matrix(written_model_of(copula).general_matrix)),
+        ]
         rows += [("claim", [found.claim])] if found.claim else []
         rows += [("verdict", [f"{verdict.status}: {verdict.reason}"]), ("method", [verdict.method])]
         if verdict.witness:
@@ -204,12 +207,16 @@ class Formatter:
             "stated": found.stated_range and dict(zip(("range", "result"), found.stated_range)),
             "formal": found.formal,
             "basis": list(copula.basis.functions),
-            "matrix": copula._general_matrix,
+            "matrix": written_model_of(copula).general_matrix,
             "measures": found.measures,
             "ranges": ranges,
             "notes": found.notes,
         }
-        numbers = {**found.measures, "matrix": copula._general_matrix, "admissible": found.admissible}
+        numbers = {
+            **found.measures,
+            "matrix": written_model_of(copula).general_matrix,
+            "admissible": found.admissible,
+        }
         if readers := _readers(result):
             result["readers"] = readers
             numbers |= {f"{key} range": extent.values for key, extent in found.ranges.items()}

@@ -1,6 +1,5 @@
 """Reports in LaTeX. A fragment needs only amsmath and amssymb."""
 
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -13,6 +12,8 @@ from ..printing.tex_layout import BREAK, as_display, escaped
 from ..reading.symbols import u, v
 from ..theory.measures.family_range import MeasureRange
 from ..theory.model.candidate import Model
+from ..theory.model.presentation import Presentation
+from ..theory.model.written import WrittenModel
 from .analysis import Analysis
 
 MEASURE_SYMBOLS = {
@@ -28,6 +29,8 @@ MEASURE_SYMBOLS = {
 _MOST_FUNCTIONS = 8
 _MOST_PRODUCTS = 16
 _DIGITS_SECONDS = 10.0
+_MATRIX_SECONDS = 10.0
+_LARGEST_ROOT = 8
 
 
 def function_lines(writer: Writer, functions: Any) -> list[str]:
@@ -94,23 +97,32 @@ class _Page:
         return f"{head}{body}\\end{{document}}\n" if standalone else body
 
 
-def _describe_basis(page: _Page, functions: Any, matrices: Mapping[str, Callable[[], Any]]) -> None:
+def _describe_functions(page: _Page, basis: Presentation) -> None:
     page.text(
         "Basis.",
-        rf"There are $p = {len(functions)}$ functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:",
+        rf"There are $p = {basis.size}$ functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:",
     )
-    page.display(function_lines(page.writer, functions))
-    for name, compute in matrices.items():
-        if (matrix := compute()) is not None:
-            page.matrix(name, matrix)
+    page.display(function_lines(page.writer, basis.formulas))
 
 
-def basis_report(
-    functions: Any, matrices: Mapping[str, Callable[[], Any]], title: str | None, standalone: bool
-) -> str:
+def basis_report(basis: Presentation, title: str | None, standalone: bool) -> str:
     page = _Page(title, 10)
-    _describe_basis(page, functions, matrices)
+    _describe_functions(page, basis)
+    page.matrix(r"\Gamma", basis.gram())
+    page.matrix(r"\Gamma^{-1/2}", basis.gram_inv_sqrt())
+    page.matrix(r"\mu", basis.mu())
+    page.matrix(r"\Theta", basis.theta())
     return page.finished(standalone)
+
+
+def _describe_gram(page: _Page, basis: Presentation) -> None:
+    """Γ and its root, as far as they come cheaply."""
+    wanted = {r"\Gamma": basis.gram}
+    if basis.change is None and basis.size <= _LARGEST_ROOT:
+        wanted[r"\Gamma^{-1/2}"] = basis.gram_inv_sqrt
+    for name, compute in wanted.items():
+        if (matrix := attempt(_MATRIX_SECONDS, compute)) is not None:
+            page.matrix(name, matrix)
 
 
 def _describe_verdict(page: _Page, found: Analysis) -> None:
@@ -137,9 +149,7 @@ def _describe_verdict(page: _Page, found: Analysis) -> None:
 
 def family_report(
     found: Analysis,
-    functions: Any,
-    matrix: Any,
-    matrices: Mapping[str, Callable[[], Any]],
+    written: WrittenModel,
     title: str | None,
     standalone: bool,
     digits: int = 10,
@@ -151,9 +161,10 @@ def family_report(
     if found.assumptions is not sp.true:
         page.text("Assumptions.", "The basis, the matrix and the measures below hold for")
         page.display([page.writer.write(found.assumptions)])
-    _describe_basis(page, functions, matrices)
+    _describe_functions(page, written.presentation)
+    _describe_gram(page, written.presentation)
     page.text("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with")
-    page.matrix("B", matrix)
+    page.matrix("B", written.general_matrix)
     _describe_verdict(page, found)
     if found.stated_range:
         page.text("Stated range.", escaped(f"It is {found.stated_range[1]}.", True))
