@@ -6,11 +6,16 @@ from typing import Any
 import sympy as sp
 
 from ..errors import UndecidedError
+from ..exact.provisos import require
 from .atoms import X
 from .limits_at_points import ENTIRE
+from .positive_factors import positive_between
 
 
 def _poles_at_whole_numbers(x: sp.Expr) -> list[sp.Expr]:
+    if x.has(X) and x.free_symbols - {X}:
+        require(positive_between(x, sp.S.Zero, sp.S.One))
+        return []
     return [x if (x + 1).is_positive else sp.sin(sp.pi * x)]
 
 
@@ -37,6 +42,8 @@ _SINGULAR = _table(
         "polylog": lambda order, x: [x - 1],
         "elliptic_k elliptic_e": lambda *arguments: [arguments[-1] - 1],
         "LambertW": lambda x, branch=0: [x + 1 / sp.E, *([x] if branch else [])],
+        "legendre chebyshevt chebyshevu gegenbauer jacobi": lambda *given: [given[-1] - 1, given[-1] + 1],
+        "hermite hermite_prob laguerre assoc_laguerre": lambda *given: [],
         "airyaiprime airybiprime": lambda x: [],
     }
 )
@@ -69,7 +76,11 @@ def unwrapped(expr: sp.Expr) -> sp.Expr | None:
     if not isinstance(expr, sp.atan | sp.asin | sp.acos):
         return None
     side, inner = expr.args[0].as_coeff_Mul()
-    if abs(side) != 1 or not isinstance(inner, sp.tan | sp.cot if expr.func is sp.atan else sp.sin | sp.cos):
+    if (
+        inner.free_symbols != {X}
+        or abs(side) != 1
+        or not isinstance(inner, sp.tan | sp.cot if expr.func is sp.atan else sp.sin | sp.cos)
+    ):
         return None
     angle = inner.args[0] if inner.func in (sp.tan, sp.cos) else sp.pi / 2 - inner.args[0]
     period = sp.pi if expr.func is sp.atan else 2 * sp.pi

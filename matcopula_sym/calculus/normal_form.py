@@ -50,6 +50,8 @@ def _function_power(base: sp.Expr, exponent: int) -> Terms | None:
             square = combine([(ONE, constant_terms(ONE)), (-ONE, raised(_wave(sp.cos(*sine.args)), 2))])
             return multiply(raised(square, exponent // 2), raised(terms, exponent % 2))
         return _power(terms, exponent)
+    if isinstance(base, sp.hyper | sp.meijerg):
+        return None
     scale, head = base.func(*map(sp.expand, base.args)).as_independent(X, as_Add=False)
     if not head.is_Function:
         return None

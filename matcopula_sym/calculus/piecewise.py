@@ -31,7 +31,7 @@ from .continuity import singular_where, unwrapped
 from .function import Function, Piece, aligned, combination
 from .limits_at_points import limit
 from .positive_factors import positive_between, sign_between
-from .smooth import Interval, rational_polynomial, smooth_terms
+from .smooth import Interval, power_terms, rational_polynomial, smooth_terms
 from .wave_quotients import divided_out, divides_by_waves
 from .zeros import zeros_inside
 
@@ -106,6 +106,9 @@ def _switched(expr: sp.Expr, piece: Piece, side: int) -> Terms:
 
 def _applied(expr: sp.Expr, low: Number, high: Number, arguments: list[Terms]) -> Iterator[Piece]:
     """A function of smooth arguments, cut wherever it may be singular."""
+    if expr.is_Pow and not arguments[0] and X not in expr.exp.free_symbols:
+        yield Piece(low, high, power_terms({}, expr.exp, Interval(low, high)))
+        return
     own = [terms_expr(terms) if _is_cut(a) else a for a, terms in zip(expr.args, arguments)]
     cuts = [x for where in singular_where(expr.func, own) for x in _singular_points(expr, where, low, high)]
     for start, end in pairwise([low, *distinct_in_order(cuts), high]):

@@ -203,7 +203,9 @@ def power_terms(terms: Terms, exponent: sp.Expr, on: Interval) -> Terms:
     scale, bases = _positive_parts(terms, on)
     whole = bool(using_integers(sp.sin(sp.pi * exponent)) == 0)
     if not whole and not scale.free_symbols and side_of(scale, on) < 0:
-        raise _not_real(sp.Pow(terms_expr(terms), exponent, evaluate=False), on)
+        if not (whole := bool(exponent.free_symbols)):
+            raise _not_real(sp.Pow(terms_expr(terms), exponent, evaluate=False), on)
+        require(sp.Contains(exponent, sp.S.Integers))
     if not (whole and exponent.is_positive):
         require(nonzero(scale) if whole else relation(scale, ">=" if exponent.is_positive else ">"))
         for base, _ in bases:

@@ -120,7 +120,7 @@ def are_independent(functions: Sequence[Function], given: sp.Basic = sp.true) ->
     if all(_is_plain(key) for f in functions for piece in f.pieces for key in piece.terms):
         return True
     symbols = set().union(given.free_symbols, domain().free_symbols, *(f.symbols() for f in functions))
-    return any(_have_full_rank(functions, point) for point in points_in(sp.And(given, domain()), symbols, 3))
+    return any(_have_full_rank(functions, point) for point in points_in(sp.And(given, domain()), symbols, 8))
 
 
 def _have_full_rank(functions: Sequence[Function], point: dict[sp.Symbol, sp.Expr]) -> bool:
@@ -144,7 +144,8 @@ def _have_full_rank(functions: Sequence[Function], point: dict[sp.Symbol, sp.Exp
 
 
 def confirm_independence(functions: Sequence[Function], given: sp.Basic = sp.true) -> None:
-    if not are_independent(functions, given):
+    """Where no sample value meets the conditions, it is confirmed for each member instead."""
+    if not are_independent(functions, given) and points_in(given, given.free_symbols, 1):
         raise InputError(
             "the functions appear to be linearly dependent through an identity that is not recognised; "
             "write each function in one way only, and drop any that is a combination of the others"

@@ -283,7 +283,7 @@ def points_in(condition: Boolean, symbols: Iterable[sp.Symbol], count: int) -> l
 
     def candidate(attempt: int, symbol: sp.Symbol) -> sp.Expr:
         value = generic[attempt // 2 % 4][symbol]
-        value *= (-1) ** attempt if attempt < 4 else rng.choice([1, -1])
+        value *= (-1) ** attempt if attempt < 4 else rng.choice([1, -1, 3, -3])
         if attempt >= 8 and marks[symbol] and rng.random() < 0.8:
             a, b = rng.choice(marks[symbol]), rng.choice(marks[symbol])
             value = a + (

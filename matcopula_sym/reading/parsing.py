@@ -133,6 +133,10 @@ def _statement(text: _Text) -> Parsed:
             if heading and head.key == name_key(heading.name):
                 refuse(head.at, f"{heading.name} is given twice; keep one formula")
             heads.append((head, body))
+    provisos = [item for item in rest if item.kind == "FILLER" and re.search(r"\b(if|when)\b", item.text)]
+    for head, _ in heads:
+        if not head.indices and (later := [item for item in provisos if item.position > head.at.position]):
+            refuse(later[0], "a definition that holds in one case only needs the other cases; use cases")
     letters = {letter for head, _ in heads for letter in head.indices}
     conditions += [
         [head.at, Token("REL", "==", head.at.position), *body] for head, body in heads if head.key in letters

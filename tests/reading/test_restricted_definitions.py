@@ -32,6 +32,7 @@ def test_a_definition_covers_only_the_indices_that_it_names(text, left):
         "uv + θuv(1 − u)p(1 − v)p",
         r"uv+\pi uv(1-u)(1-v), \text{ where } \pi\in[0,1]",
         "u.*v + u.^2.^3",
+        r"uv+a uv(1-u)(1-v), a=1 \text{ if } b>0",
     ],
 )
 def test_look_alikes_are_refused_at_their_place(text):

@@ -22,7 +22,7 @@ from ...exact.signs import distinct_in_order, is_proved_zero
 from ...reading.symbols import u, v
 from .candidate import Line
 
-_JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, *STEPS)
+_JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.atan2, sp.acot, *STEPS)
 _ACROSS_CURVES = [sp.Rational(k, 17) for k in (3, 8, 14)]
 
 

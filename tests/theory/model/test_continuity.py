@@ -112,3 +112,14 @@ def test_measures_are_marked_where_a_margin_fails(capsys):
     assert "rho         2/5 (formal)" in capsys.readouterr().out
     main(["check", "xy[1+(1-x)/5+(1-y)/5]", "--json"])
     assert json.loads(capsys.readouterr().out)["formal"] is True
+
+
+def test_functions_with_parameters_are_judged_member_by_member():
+    k, a = sp.symbols("k a")
+    legendre = density(1 + a * sp.legendre(k, 2 * u - 1) * sp.legendre(k, 2 * v - 1))
+    assert legendre.subs(k=2).admissible_set() == Interval(-1, 2)
+    assert cdf(f"uv + {W} atan(tan(b u))/1000").subs(b=1).spearman_rho() == R(1, 6000)
+    assert cdf("uv + (u^floor(a) - u) v(1-v)").subs(a="5/2").spearman_rho() == R(-1, 3)
+    assert cdf(f"uv + {W} Gamma(u + b)").assumptions == (sp.Symbol("b", real=True) > 0)
+    even = cdf("uv + (1-(2u-1)^(2n))(1-(2v-1)^(2n))").assuming("n in N")
+    assert even.spearman_rho().subs(even.parameters[0], 1) == R(16, 3)
