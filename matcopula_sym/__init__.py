@@ -1,4 +1,19 @@
-"""Exact algebra and proofs for bivariate copulas with density c(u, v) = φ(u)ᵀAφ(v)."""
+"""Exact algebra and proofs for bivariate copulas with density c(u, v) = φ(u)ᵀAφ(v).
+
+The examples in every docstring run after `import matcopula_sym as mc`. Start with `MatrixCopula`.
+
+>>> family = mc.MatrixCopula.from_cdf("uv + theta uv(1-u)(1-v)")
+>>> family.admissible_set(), family.spearman_rho()
+(Interval(-1, 1), theta/3)
+
+`t` is the variable of a basis, and `u` and `v` are those of a copula. They are real SymPy symbols, and
+your own symbols of those names match them. Every other symbol is a parameter.
+
+>>> mc.Basis([1, 1 - 2 * mc.t]) == mc.families.fgm().basis
+True
+>>> mc.MatrixCopula.from_cdf(mc.u * mc.v).density()
+1
+"""
 
 import gc as _gc
 

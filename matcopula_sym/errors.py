@@ -2,11 +2,24 @@
 
 
 class MatcopulaError(Exception):
-    """Root of every error raised on purpose."""
+    """Root of every error raised on purpose.
+
+    One that asks for a report means that a cross-check of the package's own work failed.
+
+    >>> issubclass(mc.InputError, mc.MatcopulaError), issubclass(mc.UndecidedError, mc.MatcopulaError)
+    (True, True)
+    """
 
 
 class InputError(MatcopulaError, ValueError):
-    """The input is not acceptable; the message names the cause and the cure."""
+    """The input is not acceptable; the message names the cause and the cure. It is also a `ValueError`.
+
+    >>> try:
+    ...     mc.bases.haar(3)
+    ... except mc.InputError as error:
+    ...     print(error)
+    the Haar basis needs p to be a power of 2, not 3
+    """
 
 
 class LimitError(InputError):
@@ -26,7 +39,16 @@ class NotSeparableError(InputError):
 
 
 class UndecidedError(MatcopulaError):
-    """No method at hand settles the question."""
+    """No method at hand settles the question, or time ran out, in a call that returns no `Verdict`.
+
+    `bool()` of an undecided verdict raises it too.
+
+    >>> try:
+    ...     bool(mc.Verdict("undecided", "time ran out", "none"))
+    ... except mc.UndecidedError as error:
+    ...     print(error)
+    an undecided verdict is neither true nor false: time ran out
+    """
 
 
 class TimeLimitError(UndecidedError):
@@ -38,8 +60,27 @@ class DefectError(MatcopulaError):
 
 
 class AssumptionWarning(UserWarning):
-    """The answer holds under a condition on the parameters, which the message states."""
+    """The answer holds under a condition on the parameters, which the message states.
+
+    State the condition with `assuming`, and there is no warning.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always", category=mc.AssumptionWarning) as caught:
+    ...     rho = mc.families.huang_kotz().spearman_rho()
+    >>> print(caught[0].message)
+    this holds for k > -1/2
+    """
 
 
 class AssumedEncodingWarning(UserWarning):
-    """A file is not valid Unicode; the message names the encoding that it was read in."""
+    r"""A file is not valid Unicode; the message names the encoding that it was read in.
+
+    >>> import pathlib, tempfile, warnings
+    >>> with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", mc.AssumedEncodingWarning)
+    ...     path = pathlib.Path(folder, "old.toml")
+    ...     _ = path.write_text('name = "Fréchet"\ncdf = "uv"', encoding="cp1252")
+    ...     copula = mc.MatrixCopula.load(path)
+    >>> caught[0].category is mc.AssumedEncodingWarning
+    True
+    """

@@ -1,15 +1,28 @@
 """The package's functions on copulas, formulas and data."""
 
+from __future__ import annotations
+
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 import sympy as sp
 
 from . import limits
+from .argument_types import (
+    Certificate,
+    Condition,
+    Expression,
+    FilePath,
+    Functions,
+    Matrix,
+    Pairs,
+    Range,
+    Seconds,
+)
 from .basis import Basis, MeasureBounds, as_basis, presentation_of
 from .calculus.integration import integrate_budget
 from .clock import DEFAULT_TIMEOUT, seconds_allowed, within
@@ -18,7 +31,7 @@ from .errors import InputError
 from .exact.scalar import factored_expr, tidy
 from .files.text_files import read_text
 from .immutable import Immutable
-from .numerics.digits import DigitMatrix, digits_of, matrix_digits
+from .numerics.digits import DigitMatrix, Digits, digits_of, matrix_digits
 from .printing.tex import Writer, decimal, latex_of, where_clauses
 from .printing.tex_layout import BREAK, as_math, escaped
 from .reading.expressions import (
@@ -43,6 +56,7 @@ from .theory.model.members import both, derived, pair, restricted, unified
 from .theory.model.special_values import for_every_value, with_warning
 from .verdict import Verdict
 
+Comparable: TypeAlias = Expression | Matrix | Basis | MatrixCopula
 _DIGITS_TIMEOUT = 300.0
 
 
@@ -56,8 +70,12 @@ def _models(copulas: Iterable[Any], extra: Iterable[sp.Symbol] = ()) -> list[Mod
     return unified([model_of(copula) for copula in copulas], list(extra))
 
 
-def mixture(copulas: Iterable[MatrixCopula], weights: Iterable[Any]) -> MatrixCopula:
-    """Σ wₖcₖ. The weights must sum to 1, and may be symbolic."""
+def mixture(copulas: Iterable[MatrixCopula], weights: Iterable[Expression]) -> MatrixCopula:
+    """Σ wₖcₖ. The weights must sum to 1, and may be symbolic. The bases may differ.
+
+    >>> mc.mixture([mc.families.fgm(1), mc.families.fgm(0)], ["w", "1 - w"]).spearman_rho()
+    w/3
+    """
     copulas, shares = list(copulas), [read_constant(weight, "a weight") for weight in weights]
     symbols = {symbol for share in shares for symbol in share.free_symbols}
     models = _models(copulas, symbols)
@@ -72,19 +90,31 @@ def _of_pair(work: Callable[[Model, Model], sp.Expr], a: MatrixCopula, b: Matrix
 
 
 def inner(a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
-    """≺a, b≻ = ∬ a(u, v)·b(v, u)."""
+    """≺a, b≻ = ∬ a(u, v)·b(v, u), of the densities. Note the exchange of u and v.
+
+    >>> mc.inner(mc.families.fgm(1), mc.families.fgm(-1))
+    8/9
+    """
     return _of_pair(lambda x, y: tidy(algebra.twisted_product(x, y)), a, b)
 
 
 def l2_distance(a: MatrixCopula, b: MatrixCopula) -> sp.Expr:
-    """The L² norm of the difference of the densities."""
+    """The L² norm of the difference of the densities, (∬(a − b)²)^½.
+
+    >>> mc.l2_distance(mc.families.fgm(1), mc.families.fgm(0))
+    1/3
+    """
     return _of_pair(lambda x, y: sp.sqrt(factored_expr(algebra.squared_distance(x, y))), a, b)
 
 
 def less_concordant(
-    *copulas: MatrixCopula, timeout: float | None = DEFAULT_TIMEOUT, **ranges: Any
+    *copulas: MatrixCopula, timeout: Seconds = DEFAULT_TIMEOUT, **ranges: Range | MatrixCopula
 ) -> Verdict:
-    """Of two copulas, is the first cdf nowhere above the second? Parameters take ranges, as in `verify`."""
+    """Of two copulas, is the first cdf nowhere above the second? Parameters take ranges, as in `verify`.
+
+    >>> mc.less_concordant(mc.families.fgm(0), mc.families.fgm(), theta=(0, 1)).status
+    'proved'
+    """
     # The copulas may be passed as a= and b=, and parameters may have those names too.
     named = [ranges.pop(name) for name in "ab"[len(copulas) :] if name in ranges]
     if len(models := _models([*copulas, *named])) != 2:
@@ -95,9 +125,19 @@ def less_concordant(
 
 
 def project(
-    basis: Basis, cdf: Any = None, density: Any = None, timeout: float | None = DEFAULT_TIMEOUT
+    basis: Basis | Functions,
+    cdf: Expression | MatrixCopula | None = None,
+    density: Expression | MatrixCopula | None = None,
+    timeout: Seconds = DEFAULT_TIMEOUT,
 ) -> MatrixCopula:
-    """P_φ of a copula, given by a formula or as a `MatrixCopula`. The result is a candidate."""
+    """P_φ of any copula: the L² projection of its density on the products of the basis. Its `matrix` is T_φ.
+
+    Give one of `cdf` and `density`, as a formula or a `MatrixCopula`. The result need not be a copula.
+    An entry with no closed form is an integral, for `mc.evalf`.
+
+    >>> mc.project(mc.bases.legendre(3), cdf="min(u, v)").matrix.tolist()
+    [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
+    """
     basis = as_basis(basis)
     if (cdf is None) == (density is None):
         raise InputError("give exactly one of cdf and density")
@@ -115,8 +155,17 @@ def project(
     return copula_of(within(timeout, work, "the projection"), basis)
 
 
-def estimate(basis: Basis, sample: Any, centered: bool = False, ranks: bool = False) -> MatrixCopula:
-    """The paper's Â₁, or Â₂ when `centered`. With `ranks`, from average ranks over n + 1."""
+def estimate(
+    basis: Basis | Functions, sample: Pairs, centered: bool = False, ranks: bool = False
+) -> MatrixCopula:
+    """Â₁, the mean of φ(uᵢ)φ(vᵢ)ᵀ over a sample; or when `centered`, Â₂, which keeps the margins uniform.
+
+    The sample is pairs, an array or a data frame. It must lie in the unit square, unless `ranks` replaces
+    it by average ranks over n + 1. Â₁ usually breaks the margins, and `verify` says so.
+
+    >>> mc.estimate(mc.bases.legendre(2), [(1, 10), (2, 30), (3, 20)], ranks=True).matrix.tolist()
+    [[1, 0], [0, 1/4]]
+    """
     basis, pairs = as_basis(basis), read_pairs(sample, in_square=not ranks)
     if ranks:
         pairs = list(zip(*map(estimation.average_ranks, zip(*pairs))))
@@ -137,8 +186,18 @@ def _rows(value: Any) -> list[list[Any]] | None:
     return rows
 
 
-def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT, assuming: Any = True) -> Verdict:
-    """For two expressions, matrices or copulas. The variables t, u and v range over [0, 1]."""
+def prove_equal(
+    a: Comparable, b: Comparable, timeout: Seconds = DEFAULT_TIMEOUT, assuming: Condition = True
+) -> Verdict:
+    """Are two expressions, matrices or copulas equal, for all parameter values that meet `assuming`?
+
+    The variables t, u and v range over [0, 1]. With neither a proof nor a counterexample, it is undecided.
+
+    >>> mc.prove_equal("sin(pi t)^2", "(1 - cos(2 pi t))/2").status
+    'proved'
+    >>> mc.prove_equal("|a|", "a", assuming="a > 0").status
+    'proved'
+    """
     if isinstance(a, MatrixCopula) or isinstance(b, MatrixCopula):
         models = _models([a, b])
         names = in_name_order(models[0].names | models[1].names)
@@ -166,8 +225,18 @@ def prove_equal(a: Any, b: Any, timeout: float | None = DEFAULT_TIMEOUT, assumin
     return timed_verdict(timeout, work)
 
 
-def evalf(x: Any, digits: int = 15, timeout: float | None = _DIGITS_TIMEOUT) -> Any:
-    """An mpmath number or matrix with `digits` correct digits, or an error."""
+def evalf(
+    x: Expression | Matrix, digits: int = 15, timeout: Seconds = _DIGITS_TIMEOUT
+) -> Digits | DigitMatrix:
+    """An mpmath number or matrix with `digits` correct digits, or an error.
+
+    `.estimated` on the result is false if the digits are proved, and true if they rest on the agreement
+    of successive refinements, as for most integrals in two variables.
+
+    >>> digits = mc.evalf("pi/4", 20)
+    >>> digits, digits.estimated
+    (mpf('0.78539816339744830962'), False)
+    """
     count, rows = limits.count(digits, "the number of digits", 1, limits.DIGITS), _rows(x)
 
     def exact(value: Any) -> sp.Expr:
@@ -183,8 +252,12 @@ def evalf(x: Any, digits: int = 15, timeout: float | None = _DIGITS_TIMEOUT) -> 
     )
 
 
-def latex(x: Any) -> str:
-    """Math-mode LaTeX, needing only amsmath and amssymb, for any object of the package or of SymPy."""
+def latex(x: Comparable | Verdict | MeasureRange | MeasureBounds | sp.Basic) -> str:
+    r"""Math-mode LaTeX, needing only amsmath and amssymb, for any object of the package or of SymPy.
+
+    >>> print(mc.latex(mc.families.fgm().spearman_rho()))
+    \frac{\theta}{3}
+    """
     writer = Writer()
     if isinstance(x, Immutable):
         return x._latex_source()
@@ -214,10 +287,14 @@ def latex(x: Any) -> str:
     )
 
 
-def recheck(
-    certificate: Mapping[str, Any] | str | os.PathLike[str], timeout: float | None = DEFAULT_TIMEOUT
-) -> Verdict:
-    """Is a certificate, or the JSON file of one, valid? "proved" means that its own verdict stands."""
+def recheck(certificate: Certificate | FilePath, timeout: Seconds = DEFAULT_TIMEOUT) -> Verdict:
+    """Is a certificate, or the JSON file of one, valid? "proved" means that its own verdict stands.
+
+    The checker shares no code with the search that wrote the certificate.
+
+    >>> mc.recheck(mc.families.fgm(1).verify().certificate).status
+    'proved'
+    """
     if isinstance(certificate, str | os.PathLike):
         try:
             certificate = json.loads(read_text(certificate))
@@ -236,8 +313,15 @@ def recheck(
 
 
 @contextmanager
-def integration_timeout(timeout: float | None) -> Iterator[None]:
-    """Within this block, SymPy's `integrate` gets this long for each integral that we have no rule for."""
+def integration_timeout(timeout: Seconds) -> Iterator[None]:
+    """Within this block, SymPy's `integrate` gets this long for each integral that we have no rule for.
+
+    The default is 2 seconds. When it runs out, the integral stays unevaluated.
+
+    >>> with mc.integration_timeout(10):
+    ...     mc.Basis.centered(["t"]).gram()[1, 1]
+    1/12
+    """
     token = integrate_budget.set(seconds_allowed(timeout))
     try:
         yield

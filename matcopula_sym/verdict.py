@@ -27,10 +27,18 @@ class FrozenDict(dict[str, Any]):
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """`status`, a sentence (`reason`), how it was reached (`method`), and a counterexample.
+    """The answer to a question. `bool()` of it is true if proved and false if refuted, and else raises.
 
-    `witness` gives the refuting point and parameter values by name, and `value` is the exact
-    offending value there. An undecided sign question may carry an `enclosure` of the minimum.
+    status      "proved", "refuted" or "undecided"
+    reason      a sentence
+    method      how it was reached
+    witness     the refuting point and parameter values, by name. A failed margin has none; `reason` names it
+    value       the exact offending value at the witness
+    enclosure   bounds on the minimum, which an undecided question of sign may carry
+
+    >>> verdict = mc.families.fgm(2).verify()
+    >>> verdict.status, verdict.witness, verdict.value, bool(verdict)
+    ('refuted', {'u': 0, 'v': 1}, -1, False)
     """
 
     status: Status
@@ -47,7 +55,14 @@ class Verdict:
 
     @property
     def certificate(self) -> Any:
-        """A `Certificate` that `matcopula recheck` confirms, or `None` if this verdict has none."""
+        """A dict to save as JSON, which `mc.recheck` confirms; or `None` if this verdict has none.
+
+        One needs a polynomial, piecewise polynomial or trigonometric density with rational coefficients,
+        and a value for every parameter.
+
+        >>> mc.families.fgm(1).verify().certificate["status"]
+        'proved'
+        """
         return self._certify() if self._certify else None
 
     def __bool__(self) -> bool:

@@ -1,4 +1,5 @@
 import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -44,6 +45,42 @@ def test_the_readme_command():
 def test_the_family_file_example(tmp_path):
     (tmp_path / "f.toml").write_text(blocks("toml")[0], encoding="utf-8")
     assert mc.MatrixCopula.load(tmp_path / "f.toml") == mc.families.fgm("1/2")
+
+
+def public_objects():
+    yield "mc", mc
+    for name in mc.__all__:
+        if name in ("t", "u", "v"):  # SymPy symbols, which the package's own docstring shows
+            continue
+        yield name, (found := getattr(mc, name))
+        if inspect.ismodule(found):
+            yield from ((f"{name}.{member}", getattr(found, member)) for member in found.__all__)
+        elif inspect.isclass(found):
+            fields = getattr(found, "__dataclass_fields__", ())
+            for member in vars(found):
+                if (member[0] != "_" and member not in fields) or member in ("__matmul__", "__pow__"):
+                    yield f"{name}.{member}", getattr(found, member)
+
+
+PUBLIC = dict(public_objects())
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_has_an_example_that_needs_only_the_package(name):
+    examples = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__ or "", {"mc": mc}, name, name, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("kind", [mc.Verdict, mc.MeasureRange, mc.MeasureBounds])
+def test_every_field_is_described(kind):
+    assert [name for name in kind.__dataclass_fields__ if name[0] != "_" and name not in kind.__doc__] == []
+
+
+def test_no_public_argument_is_typed_any():
+    calls = [x for x in PUBLIC.values() if inspect.isroutine(x)] + [mc.Basis, mc.MatrixCopula]
+    arguments = [(call, x) for call in calls for x in inspect.signature(call).parameters.values()]
+    assert [(call, x) for call, x in arguments if "Any" in str(x.annotation)] == []
 
 
 def test_every_public_name_is_in_the_manual():

@@ -1,7 +1,7 @@
-"""Ready bases of p functions, the constant included.
+"""Ready bases of p functions, the constant included. p is at most 1024.
 
->>> legendre(3)
-Basis([1, sqrt(3)*(-1 + 2*t), sqrt(5)*(1 - 6*t + 6*t**2)])
+>>> mc.bases.legendre(3).size
+3
 """
 
 import math
@@ -41,20 +41,32 @@ def _of_partition(parts: list[Function]) -> Basis:
 
 
 def legendre(p: int) -> Basis:
-    """√(2k + 1)·Pₖ(2t − 1) for k < p."""
+    """√(2k + 1)·Pₖ(2t − 1) for k < p. It is orthonormal.
+
+    >>> mc.bases.legendre(3)
+    Basis([1, sqrt(3)*(-1 + 2*t), sqrt(5)*(1 - 6*t + 6*t**2)])
+    """
     degrees = range(1, _size(p))
     polys = (fmpq_poly.legendre_p(k)(fmpq_poly([-1, 2])) for k in degrees)
     return _normalised([Function.polynomial(poly) for poly in polys], [2 * k + 1 for k in degrees])
 
 
 def trigonometric(p: int) -> Basis:
-    """1, √2 sin 2πt, √2 cos 2πt, √2 sin 4πt, …"""
+    """The first p of 1, √2 sin 2πt, √2 cos 2πt, √2 sin 4πt, … It is orthonormal.
+
+    >>> mc.bases.trigonometric(3)
+    Basis([1, sqrt(2)*sin(2*pi*t), sqrt(2)*cos(2*pi*t)])
+    """
     waves = [wave_terms(sp.sin if k % 2 else sp.cos, 2 * sp.pi * ((k + 1) // 2)) for k in range(1, _size(p))]
     return _normalised([Function.smooth(terms) for terms in waves], [2] * len(waves))
 
 
 def cosine(p: int) -> Basis:
-    """1, √2 cos πt, √2 cos 2πt, …"""
+    """The first p of 1, √2 cos πt, √2 cos 2πt, … It is orthonormal.
+
+    >>> mc.bases.cosine(3)
+    Basis([1, sqrt(2)*cos(pi*t), sqrt(2)*cos(2*pi*t)])
+    """
     waves = [wave_terms(sp.cos, k * sp.pi) for k in range(1, _size(p))]
     return _normalised([Function.smooth(terms) for terms in waves], [2] * len(waves))
 
@@ -64,7 +76,11 @@ def _step(index: int, count: int, height: fmpq = ONE) -> Piece:
 
 
 def haar(p: int) -> Basis:
-    """1 and the Haar wavelets, level by level, each positive and then negative. p is a power of 2."""
+    """1 and the Haar wavelets, level by level, each positive and then negative. p is a power of 2.
+
+    >>> mc.bases.haar(2).functions[1]
+    Piecewise((1, t < 1/2), (-1, True))
+    """
     if _size(p) & (p - 1):
         raise InputError(f"the Haar basis needs p to be a power of 2, not {p}")
     levels = [1 << (k.bit_length() - 1) for k in range(1, p)]
@@ -75,12 +91,20 @@ def haar(p: int) -> Basis:
 
 
 def checkerboard(p: int) -> Basis:
-    """Hξ for the indicators of p equal intervals."""
+    """Hξ, which is 1 and then ξᵢ − ξ₁, for the indicators ξ of p equal intervals.
+
+    >>> mc.bases.checkerboard(2).functions[1]
+    Piecewise((-1, t < 1/2), (1, True))
+    """
     return _of_partition([Function.supported_on([_step(k, p)]) for k in range(_size(p))])
 
 
 def bernstein(p: int) -> Basis:
-    """Hξ for the p Bernstein polynomials of degree p − 1."""
+    """Hξ, which is 1 and then ξᵢ − ξ₁, for the p Bernstein polynomials ξ of degree p − 1.
+
+    >>> mc.bases.bernstein(2)
+    Basis([1, -1 + 2*t])
+    """
     polys = ((fmpq_poly([1, -1]) ** (p - 1 - k)).left_shift(k) * math.comb(p - 1, k) for k in range(_size(p)))
     return _of_partition([Function.polynomial(poly) for poly in polys])
 
@@ -88,7 +112,10 @@ def bernstein(p: int) -> Basis:
 def bspline(p: int, degree: int) -> Basis:
     """Hξ for the p clamped B-splines on equal intervals, each scaled to integral 1/p.
 
-    Degree 0 gives `checkerboard`, and degree p − 1 `bernstein`.
+    The degree is below p. Degree 0 gives `checkerboard`, and degree p − 1 `bernstein`.
+
+    >>> mc.bases.bspline(3, 2) == mc.bases.bernstein(3)
+    True
     """
     if limits.count(degree, "the degree", 0, limits.DEGREE) >= _size(p):
         raise InputError(f"B-splines of degree {degree} need p to be at least {degree + 1}")

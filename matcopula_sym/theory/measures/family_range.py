@@ -28,7 +28,15 @@ from .formulas import measure
 
 @dataclass(frozen=True, repr=False)
 class MeasureRange:
-    """The exact `values` of a measure over a family, and parameter values that attain each end."""
+    """How far the measure `name` reaches over a family; from `MatrixCopula.measure_range`.
+
+    `values` is the exact set, and `minimum` and `maximum` are its ends. `minimum_at` and `maximum_at`
+    give parameter values, by name, that attain them.
+
+    >>> extent = mc.families.fgm().measure_range("tau")
+    >>> extent.values, extent.maximum, extent.maximum_at
+    (Interval(-2/9, 2/9), 2/9, {'theta': 1})
+    """
 
     name: str
     values: sp.Set
