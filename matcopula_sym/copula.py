@@ -437,7 +437,7 @@ class MatrixCopula(Immutable):
             LTD        C/u does not increase in u
             RTI        (1 − u − v + C)/(1 − u) does not decrease in u
             SI         C is concave in u
-            TP2        c(u, v)c(u′, v′) ≥ c(u, v′)c(u′, v) for u < u′ and v < v′
+            TP2        of the cdf: C(u, v)C(u′, v′) ≥ C(u, v′)C(u′, v) for u < u′ and v < v′
 
         These three are proved of any candidate.
 
