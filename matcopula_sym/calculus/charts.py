@@ -2,12 +2,13 @@
 
 On a chart, atom(t) = polynomial(x)/weight(x) with a weight that is positive inside the interval, so
 signs and zeros carry over. Charts exist for rational functions, rational powers of t or of another
-linear factor, square roots of both t and 1 − t, and sines and cosines of rational multiples of πt.
+linear factor, square roots of both t and 1 − t, all of these in s = tᵍ for any g > 0, and sines and
+cosines of rational multiples of πt.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -17,9 +18,8 @@ from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from ..exact.roots import rational
 from ..exact.scalar import ONE, ZERO, Number, Scalar, to_expr
-from ..exact.signs import compare, rational_inside
-from .atoms import Atom, X
-from .smooth import rational_polynomial
+from ..exact.signs import by_value, compare, rational_inside
+from .atoms import Atom, X, expansions
 
 _X = fmpq_poly([0, 1])
 _ONE = fmpq_poly([1])
@@ -109,10 +109,60 @@ def _half_angle(wave: Any, multiple: int, turn: int, highest: int) -> fmpq_poly:
 
 
 def _power_charts(atoms: Sequence[Atom], low: Number, high: Number) -> list[Chart] | None:
-    exponents = [{X: key.power, **dict(key.factors)} for key in atoms]
-    bases: dict[sp.Expr, Any] = {base: rational_polynomial(base) for row in exponents for base in row}
-    if None in bases.values() or not all(e.is_Rational for row in exponents for e in row.values()):
+    """In s = t^step, for the first step that serves: that of all exponents, that of the bases, or 1."""
+    sums: dict[sp.Expr, Any] = {base: _power_sum(base) for key in atoms for base, _ in key.factors}
+    if None in sums.values() or not all(e.is_Rational for key in atoms for _, e in key.factors):
         return None
+    lowest = min((to_number(key.power) for key in atoms), key=by_value)
+    powers = [to_number(key.power) - lowest for key in atoms]
+    inner = [power for terms in sums.values() for power in terms]
+    for step in dict.fromkeys(filter(None, (_common_step(powers + inner), _common_step(inner), ONE))):
+        bases = {base: _in_steps(terms, step) for base, terms in sums.items()}
+        if None in bases.values() or any(isinstance(power / step, Scalar) for power in powers):
+            continue
+        polys: dict[sp.Expr, Any] = {X: _X, **bases}
+        exponents = [{X: rational(power / step), **dict(key.factors)} for key, power in zip(atoms, powers)]
+        size = to_expr(step)
+        ends = [end if step == 1 else to_number(to_expr(end) ** size) for end in (low, high)]
+        if chart := _root_chart(exponents, polys, *ends):
+            return [replace(chart, position=_root_of(chart.position, size))]
+    return None
+
+
+def _root_of(position: Callable[[sp.Expr], sp.Expr], step: sp.Expr) -> Callable[[sp.Expr], sp.Expr]:
+    return lambda x: position(x) ** (1 / step)
+
+
+def _power_sum(base: sp.Expr) -> dict[Any, fmpq] | None:
+    """{p: c} if the base is Σ c·tᵖ with rational c."""
+    terms = expansions.get(base, {})
+    if any(key.factors or key.wave or key.rate != 0 or isinstance(c, Scalar) for key, c in terms.items()):
+        return None
+    return {to_number(key.power): c for key, c in terms.items()} or None
+
+
+def _common_step(powers: Sequence[Any]) -> Any:
+    """The greatest number of which all are whole multiples, if there is one."""
+    unit = max(powers, key=by_value, default=ZERO)
+    if compare(unit, ZERO) <= 0:
+        return None
+    ratios = [power / unit for power in powers]
+    if any(isinstance(ratio, Scalar) for ratio in ratios):
+        return None
+    return unit / math.lcm(*(int(ratio.q) for ratio in ratios))
+
+
+def _in_steps(terms: dict[Any, fmpq], step: Any) -> fmpq_poly | None:
+    degrees = [power / step for power in terms]
+    if any(isinstance(n, Scalar) or n.q != 1 or not 0 <= n <= _HIGHEST_DEGREE for n in degrees):
+        return None
+    return sum((c * _X ** int(n.p) for n, c in zip(degrees, terms.values())), fmpq_poly([]))
+
+
+def _root_chart(
+    exponents: list[dict[sp.Expr, sp.Expr]], bases: dict[sp.Expr, fmpq_poly], low: Number, high: Number
+) -> Chart | None:
+    """For products of rational powers of polynomials; each row of `exponents` is one product."""
     indices = {base: math.lcm(*(row.get(base, sp.S.Zero).q for row in exponents)) for base in bases}
     rooted = [base for base in bases if indices[base] > 1]
     # t = top/bottom, and each rooted base is (root/bottom^(1/2))^index.
@@ -124,8 +174,8 @@ def _power_charts(atoms: Sequence[Atom], low: Number, high: Number) -> list[Char
         n, offset, slope = indices[rooted[0]], rational(line[0]), rational(line[1])
         top, bottom, roots = (_X ** min(n, _HIGHEST_DEGREE + 1) - line[0]) / line[1], _ONE, {rooted[0]: _X}
         ends, position = [sp.root(offset + slope * end, n) for end in ends], lambda x: (x**n - offset) / slope
-    elif {base: indices[base] for base in rooted} == {X: 2, 1 - X: 2}:
-        top, bottom, roots = 4 * _X**2, _CIRCLE**2, {X: 2 * _X, 1 - X: 1 - _X**2}
+    elif [(bases[base], indices[base]) for base in rooted] == [(_X, 2), (1 - _X, 2)]:
+        top, bottom, roots = 4 * _X**2, _CIRCLE**2, dict(zip(rooted, (2 * _X, 1 - _X**2)))
         ends, position = (
             [sp.sqrt(end) / (1 + sp.sqrt(1 - end)) for end in ends],
             lambda x: 4 * x**2 / (1 + x**2) ** 2,
@@ -147,7 +197,7 @@ def _power_charts(atoms: Sequence[Atom], low: Number, high: Number) -> list[Char
     inside = rational_inside(low, high)
     if any(bases[base](inside) <= 0 for base in bases):
         return None
-    return [_chart([to_number(end) for end in ends], polys, position)]
+    return _chart([to_number(end) for end in ends], polys, position)
 
 
 def _homogeneous(poly: fmpq_poly, top: fmpq_poly, bottom: fmpq_poly) -> fmpq_poly:

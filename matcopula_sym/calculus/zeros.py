@@ -49,8 +49,8 @@ def polynomial_zeros(coefficients: Sequence[Any], low: Number, high: Number) -> 
     return [x for x in found if compare(low, x) <= 0 <= compare(high, x)]
 
 
-def chart_zeros(terms: Terms, low: Number, high: Number) -> list[Any] | None:
-    """Zeros in the closed interval, in no order; `None` if no chart makes the terms a polynomial."""
+def chart_zeros(terms: Terms, low: Number, high: Number) -> list[sp.Expr] | None:
+    """Zeros in the open interval, in no order; `None` if no chart makes the terms a polynomial."""
     first = next(iter(terms))
     if all(key.rate == first.rate for key in terms):  # a common exponential has no zero
         terms = {key.replace(rate=sp.S.Zero): c for key, c in terms.items()}
@@ -60,24 +60,34 @@ def chart_zeros(terms: Terms, low: Number, high: Number) -> list[Any] | None:
         zeros = polynomial_zeros((Mat([list(terms.values())]) @ chart.matrix).rows[0], chart.start, chart.end)
         if zeros is None:
             return None
-        found += [to_number(chart.position(to_expr(x))) for x in zeros if x not in (chart.start, chart.end)]
-        found += [
-            _end_position(chart.position(to_expr(x)), low, high)
-            for x in zeros
-            if x in (chart.start, chart.end)
-        ]
+        for x in zeros:
+            position = chart.position(to_expr(x))
+            # A chart's end is the interval's own end unless it is rational, which an inner end always is.
+            if (compare(x, chart.start) and compare(x, chart.end)) or (
+                position.is_Rational
+                and compare(low, to_number(position)) < 0 < compare(high, to_number(position))
+            ):
+                found.append(position)
     return None if charts is None else found
 
 
-def _end_position(position: sp.Expr, low: Number, high: Number) -> Any:
-    """A chart's end is the interval's own end unless it is rational, which an inner end always is."""
-    return to_number(position) if position.is_Rational else low
+def _solvable_part(expr: sp.Expr) -> sp.Expr:
+    """Without factors such as t·cos t² + sin t², on which SymPy would spend its whole budget in vain."""
+    waves = {wave: sp.Dummy() for wave in expr.atoms(sp.sin, sp.cos) if wave.args[0].diff(X).has(X)}
+    if not waves:
+        return expr
+    factors = sp.Mul.make_args(sp.factor(expr.xreplace(waves)))
+    kept = sp.Mul(*(factor for factor in factors if not (factor.has(X) and factor.has(*waves.values()))))
+    return kept.xreplace({name: wave for wave, name in waves.items()})
 
 
 def solved_zeros(expr: sp.Expr) -> list[Any]:
     """Zeros that SymPy finds and exact substitution confirms; there may be others."""
     confirmed = []
-    for candidate in attempt(_SOLVE_SECONDS, lambda: sp.solve(expr, X, check=False, simplify=False)) or []:
+    candidates = attempt(
+        _SOLVE_SECONDS, lambda: sp.solve(_solvable_part(expr), X, check=False, simplify=False)
+    )
+    for candidate in candidates or []:
         try:
             value = to_number(candidate)
             rational_bounds(value)
@@ -131,10 +141,12 @@ def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
             f"the break point where {shown} changes sign depends on {min(map(str, parameters))}; "
             "give that parameter a value first"
         )
-    found = chart_zeros(terms, low, high)
-    if found is None and (top := _numerator(terms)) != terms:
-        found = chart_zeros(top, low, high) if top else []
-    if found is None:
+    charted = chart_zeros(terms, low, high)
+    if charted is None and (top := _numerator(terms)) != terms:
+        charted = chart_zeros(top, low, high) if top else []
+    if charted is not None:
+        found = [to_number(x) for x in charted]
+    else:
         expr = terms_expr(terms)
         found = [x for x in solved_zeros(expr) if compare(low, x) <= 0 <= compare(high, x)]
         found += [end for end in (low, high) if expr.subs(X, to_expr(end)) == 0]

@@ -1,16 +1,18 @@
 """The least value of a function on a cell: exact where it can be located, else a certified `Minimum`."""
 
-from functools import lru_cache, reduce
+from contextlib import suppress
+from functools import lru_cache, partial, reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import arb, fmpq
 
 from ...calculus.atoms import Terms, X
-from ...calculus.limits_at_points import UnboundedError, limit
+from ...calculus.critical_points import critical_values
+from ...calculus.limits_at_points import UnboundedError
 from ...calculus.separable import Cell, Side
-from ...calculus.smooth import Interval, derivative
-from ...calculus.zeros import chart_zeros, solved_zeros
+from ...calculus.smooth import Interval, smooth_terms
+from ...calculus.zeros import solved_zeros
 from ...clock import stage
 from ...errors import MatcopulaError, UndecidedError
 from ...exact.convert import to_number
@@ -31,6 +33,7 @@ from ...numerics.branch_and_bound import Minimum, Search
 from ...precision import working_bits
 from ..cells import Product, Y, cell_expr, ends, fixed_side, free_axes, restricted, transposed
 from ..outcome import Place
+from .compositions import Reached, composed_values
 
 _BITS = 192
 _MOST_BOXES = 20_000
@@ -80,11 +83,12 @@ def _lowest(extremes: list[Extreme]) -> Extreme:
 def _lower_of(first: Extreme, second: Extreme) -> Extreme:
     """Symmetry can make two minima equal with no way to prove it; then both stand, under a Min."""
     gap = first.value - second.value
-    if is_costly(gap) and not is_clearly_negative(gap, 128) and not is_clearly_negative(-gap, 128):
-        return first._replace(
-            value=to_number(sp.Min(to_expr(first.value), to_expr(second.value), evaluate=False))
-        )
-    return second if sign(gap) > 0 else first
+    if not is_costly(gap) or is_clearly_negative(gap, 128) or is_clearly_negative(-gap, 128):
+        with suppress(UndecidedError):
+            return second if sign(gap) > 0 else first
+    return first._replace(
+        value=to_number(sp.Min(to_expr(first.value), to_expr(second.value), evaluate=False))
+    )
 
 
 def _on_boundary(cell: Cell, divisor: Cell | None) -> Extreme:
@@ -106,17 +110,26 @@ def _on_boundary(cell: Cell, divisor: Cell | None) -> Extreme:
     return _lowest(found)
 
 
-def _at_critical_points(cell: Cell) -> list[Extreme] | None:
-    """In one variable, when a chart turns the derivative into a polynomial."""
-    line = cell if free_axes(cell) == [0] else transposed(cell)
-    low, high = line.across.low, line.across.high
-    terms = {key: c for key, c in zip(line.across.atoms, line.matrix.entries()) if c}
-    slope = derivative(terms, Interval(low, high))
-    zeros = chart_zeros(slope, low, high) if slope else []
-    if zeros is None:
+def _inner_range(on: Interval, inner: sp.Expr) -> list[Reached] | None:
+    if not (terms := smooth_terms(inner, on)):
         return None
-    inner = [to_number(simplest_form(x)) for x in zeros if compare(low, x) < 0 < compare(high, x)]
-    return [Extreme(limit(terms, x, 1), place_in(cell, [x])) for x in inner]
+    extremes = line_extremes(Side(on.low, on.high, ()), terms)
+    if any(extreme.value is None or to_expr(extreme.value).has(Minimum) for extreme in extremes):
+        return None
+    return [Reached(to_expr(extreme.value), extreme.place[0]) for extreme in extremes]
+
+
+def _at_critical_points(cell: Cell) -> list[Extreme] | None:
+    """In one variable, values among which is every inner extreme, if they have a closed form."""
+    line = cell if free_axes(cell) == [0] else transposed(cell)
+    on = Interval(line.across.low, line.across.high)
+    terms = {key: c for key, c in zip(line.across.atoms, line.matrix.entries()) if c}
+    found = composed_values(terms, partial(_inner_range, on)) or critical_values(terms, on)
+    if found is None:
+        return None
+    fixed, own_ends = to_expr(line.up.low), [to_expr(end) for end in on]
+    inner = [(to_number(value), x) for value, x in found if x not in own_ends]
+    return [Extreme(value, (x, fixed) if line is cell else (fixed, x)) for value, x in inner]
 
 
 def _by_branching(cell: Cell, expr: sp.Expr, boundary: Extreme, hints: list[Any]) -> Extreme:
