@@ -2,6 +2,7 @@
 
 import numbers
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -11,6 +12,7 @@ from mpmath import libmp
 
 from .. import limits
 from ..errors import InputError
+from .pairs import Column
 from .tokens import Unreadable, question
 from .words import Style
 
@@ -20,6 +22,7 @@ NUMERAL = re.compile(
     r"(?:([eE]|\*\^)([-+]?[0-9]+))?"
 )
 _DOUBLE_BITS = 53
+_POWERS_OF_TEN = [10**k for k in range(24)]
 #: A decimal this much shorter than a binary number's own length does not round to it by chance.
 _SPARE_DIGITS = 4
 
@@ -93,6 +96,20 @@ def plain_fraction(value: Any) -> Fraction | None:
         raise InputError(f"the value {value} {NOT_FINITE}")
     limits.NUMBER_DIGITS.check(abs(decimal.adjusted()))
     return Fraction(decimal)
+
+
+def float_column(values: Iterable[float]) -> Column:
+    """`plain_fraction` for many finite Python floats."""
+    numerators, denominators = [], []
+    for text in map(repr, values):
+        if "e" in text:
+            above, below = Decimal(text).as_integer_ratio()
+        else:
+            whole, _, decimals = text.partition(".")
+            above, below = int(whole + decimals), _POWERS_OF_TEN[len(decimals)]
+        numerators.append(above)
+        denominators.append(below)
+    return Column(numerators, denominators)
 
 
 def without_floats(expr: sp.Basic) -> sp.Basic:

@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import groupby
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from ..calculus.atoms import Atom, X
 from ..calculus.coordinates import Coordinates
@@ -17,53 +17,78 @@ from ..clock import stage
 from ..errors import InputError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
+from ..exact.power_sums import power_sums
 from ..exact.sample_sums import Sample, SampleSum
 from ..exact.scalar import ONE, Scalar
 from ..exact.signs import by_value
+from ..reading.pairs import Column, Pair, Pairs
 from ..reading.symbols import u, v
 from .model.candidate import Model
 from .model.frame import Frame
 
-_CHUNK = 1000
+_CHUNK = 128
 _MOST_WRITTEN_TERMS = 200
-Pair = tuple[Fraction, Fraction]
+
+
+def ranked(pairs: Pairs | list[Pair]) -> Pairs:
+    columns = Pairs.of(pairs)
+    return Pairs(_ranks(columns.first), _ranks(columns.second))
 
 
 def average_ranks(values: Sequence[Fraction]) -> list[Fraction]:
+    return list(_ranks(Column.of(values)).fractions())
+
+
+def _ranks(column: Column) -> Column:
     """Ranks over n + 1; ties share their mean rank."""
-    order = sorted(range(len(values)), key=lambda k: (_rough(values[k]), values[k]))
-    result, done = [Fraction(0)] * len(values), 0
-    for _, group in groupby(order, key=values.__getitem__):
-        tied = list(group)
-        rank = Fraction(2 * done + len(tied) + 1, 2 * len(values) + 2)
-        for k in tied:
-            result[k] = rank
-        done += len(tied)
-    return result
+    keys: list[Any] = list(map(_rough, *column))
+    count, distinct = len(keys), len(set(keys))
+    if distinct < count and distinct < len(set(zip(*column))):  # equal floats may hide different fractions
+        keys = list(zip(keys, column.fractions()))
+    ordered = sorted(keys)
+    last = dict(zip(ordered, range(1, count + 1)))
+    first = last if distinct == count else dict(zip(reversed(ordered), range(count, 0, -1)))
+    return Column([first[key] + last[key] for key in keys], [2 * count + 2] * count)
 
 
-def _rough(value: Fraction) -> float:
+def _rough(above: int, below: int) -> float:
     """Floats sort far faster than fractions, and never in the wrong order."""
     try:
-        return float(value)
+        return above / below
     except OverflowError:
-        return math.inf if value > 0 else -math.inf
+        return math.inf if above > 0 else -math.inf
 
 
-def _scaled_powers(values: Sequence[Fraction], degrees: Sequence[int]) -> tuple[fmpz_mat, list[int]]:
-    """(whole numbers, each column's denominator) for the table of powers."""
-    common = math.lcm(*{value.denominator for value in values})
-    whole = [value.numerator * (common // value.denominator) for value in values]
-    return fmpz_mat([[n**k for n in whole] for k in degrees]), [common**k for k in degrees]
+def _over_common_denominators(pairs: Pairs) -> Iterator[tuple[tuple[int, int], list[int], list[int]]]:
+    """(two denominators, the numerators of x, those of y), in groups that keep the numerators short."""
+    groups: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for k, below in enumerate(zip(pairs.first.denominators, pairs.second.denominators)):
+        groups[below].append(k)
+    rare = []
+    for below, members in groups.items():
+        if len(members) < _CHUNK:
+            rare += members
+        else:
+            xs, ys = pairs.first.numerators, pairs.second.numerators
+            yield below, [xs[k] for k in members], [ys[k] for k in members]
+    for start in range(0, len(rare), _CHUNK):
+        (a, xs), (b, ys) = (_scaled(own, rare[start : start + _CHUNK]) for own in (pairs.first, pairs.second))
+        yield (a, b), xs, ys
 
 
-def _power_sums(pairs: Sequence[Pair], rows: Sequence[int], columns: Sequence[int]) -> Mat:
+def _scaled(column: Column, members: list[int]) -> tuple[int, list[int]]:
+    common = math.lcm(*{column.denominators[k] for k in members})
+    return common, [column.numerators[k] * (common // column.denominators[k]) for k in members]
+
+
+def _power_sums(pairs: Pairs, rows: Sequence[int], columns: Sequence[int]) -> Mat:
     result = fmpq_mat(len(rows), len(columns))
-    for start in range(0, len(pairs), _CHUNK):
-        xs, ys = zip(*pairs[start : start + _CHUNK])
-        (left, below), (right, beside) = _scaled_powers(xs, rows), _scaled_powers(ys, columns)
-        sums = (left * right.transpose()).tolist()
-        result += fmpq_mat([[fmpq(n, a * b) for n, b in zip(row, beside)] for row, a in zip(sums, below)])
+    for (a, b), xs, ys in _over_common_denominators(pairs):
+        sums = power_sums(xs, ys, rows, columns)
+        below, beside = [fmpz(a) ** k for k in rows], [fmpz(b) ** k for k in columns]
+        result += fmpq_mat(
+            [[fmpq(n, c * d) for n, d in zip(row, beside)] for row, c in zip(sums.tolist(), below)]
+        )
     return Mat(result)
 
 
@@ -75,11 +100,14 @@ def _atom_values(values: Sequence[Fraction], atoms: Sequence[Atom], ends: Sequen
         raise InputError(f"a basis function has no value at a data point: {error}") from None
 
 
-def _sums(pairs: Sequence[Pair], rows: Sequence[Atom], columns: Sequence[Atom], ends: Sequence[Any]) -> Mat:
+def _sums(
+    members: Pairs | list[Pair], rows: Sequence[Atom], columns: Sequence[Atom], ends: Sequence[Any]
+) -> Mat:
     """[Σ a(uₖ)·b(vₖ)] for the pairs in one cell."""
     degrees = [[key.degree for key in atoms if key.degree is not None] for atoms in (rows, columns)]
     if len(degrees[0]) + len(degrees[1]) == len(rows) + len(columns):
-        return _power_sums(pairs, *degrees)
+        return _power_sums(Pairs.of(members), *degrees)
+    pairs = list(members)
     edges = [{x for x in own if not isinstance(x, Scalar)} for own in ends]
     few = len(pairs) * (len(rows) + len(columns)) <= _MOST_WRITTEN_TERMS
     special = [{Fraction(int(x.p), int(x.q)) for x in own} for own in edges]
@@ -99,14 +127,14 @@ def _sums(pairs: Sequence[Pair], rows: Sequence[Atom], columns: Sequence[Atom], 
     return result
 
 
-def estimate(frame: Frame, pairs: Sequence[Pair], centered: bool) -> Model:
+def estimate(frame: Frame, pairs: Pairs | list[Pair], centered: bool) -> Model:
     stage("summing over the sample")
     coordinates = Coordinates(frame.functions)
     breaks = coordinates.breaks
-    cells: dict[tuple[int, int], list[Pair]] = {}
+    cells: dict[tuple[int, int], Any] = {}
     inner = breaks[1:-1]
     if not inner:
-        cells[0, 0] = list(pairs)
+        cells[0, 0] = pairs
     else:
         key: Any = by_value if any(isinstance(x, Scalar) for x in inner) else (lambda x: x)
         marks = [key(x) for x in inner]
