@@ -203,9 +203,11 @@ def power_terms(terms: Terms, exponent: sp.Expr, on: Interval) -> Terms:
     scale, bases = _positive_parts(terms, on)
     whole = bool(using_integers(sp.sin(sp.pi * exponent)) == 0)
     if not whole and not scale.free_symbols and side_of(scale, on) < 0:
-        if not (whole := bool(exponent.free_symbols)):
+        if not exponent.free_symbols:
             raise _not_real(sp.Pow(terms_expr(terms), exponent, evaluate=False), on)
-        require(sp.Contains(exponent, sp.S.Integers))
+        odd = exponent.as_coeff_Add()[0] % 2 == 1  # as in 2n + 1
+        require(sp.Contains((exponent - exponent.as_coeff_Add()[0] * odd) / 2, sp.S.Integers))
+        return combine([(-ONE if odd else ONE, power_terms(combine([(-ONE, terms)]), exponent, on))])
     if not (whole and exponent.is_positive):
         require(nonzero(scale) if whole else relation(scale, ">=" if exponent.is_positive else ">"))
         for base, _ in bases:
@@ -214,7 +216,7 @@ def power_terms(terms: Terms, exponent: sp.Expr, on: Interval) -> Terms:
     for base, count in bases:
         exponents[base] = normal(exponents.get(base, 0) + count * exponent)
     plain = atom(exponents.pop(X, 0), exponents.pop(sp.exp(X), sp.S.Zero))
-    return multiply({plain: to_number(scale**exponent)}, factor_terms(exponents))
+    return multiply({plain: to_number(using_integers(scale**exponent))}, factor_terms(exponents))
 
 
 def _logarithm(terms: Terms, on: Interval) -> Terms:
