@@ -14,8 +14,8 @@ from .calculus.piecewise import to_function
 from .copula import MatrixCopula, copula_of
 from .exact.matrix import Mat
 from .exact.provisos import deriving
-from .numerics.branch_and_bound import Minimum
 from .numerics.digits import DigitMatrix, Digits
+from .numerics.minimum import Minimum
 from .reading.symbols import t
 from .theory.measures.absolute_integral import AbsoluteIntegral
 from .theory.measures.family_range import MeasureRange

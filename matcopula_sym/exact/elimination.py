@@ -32,6 +32,7 @@ from .signs import rational_bounds
 # A resultant estimated to cost more than this goes by evaluation and interpolation.
 _LARGEST_DIRECT_COST = 3e7
 _HIGHEST_SIMPLIFIED_DEGREE = 400
+_HIGHEST_DEGREE_OF_SURDS = 16
 #: A spare variable.
 UNKNOWN = generator_for(sp.Dummy("x", real=True))
 
@@ -225,7 +226,8 @@ def simplest_form(value: Number) -> sp.Expr:
         return simplest_form(a / b) * to_expr(of_monomial(above) / of_monomial(below))
     written, generators = to_expr(value), generators_of(value)
     degree = math.prod(g.degree for g in ring_of(generators).members)
-    if not generators or isinstance(written, sp.CRootOf) or degree > _HIGHEST_SIMPLIFIED_DEGREE:
+    many_surds = degree > _HIGHEST_DEGREE_OF_SURDS and all(g.independent for g in generators)
+    if not generators or many_surds or isinstance(written, sp.CRootOf) or degree > _HIGHEST_SIMPLIFIED_DEGREE:
         return written
     root = as_root(value, UNKNOWN).as_expr()
     short = not written.has(sp.CRootOf, sp.sin, sp.cos) and sp.count_ops(written) < 12

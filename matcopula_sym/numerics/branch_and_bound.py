@@ -3,19 +3,17 @@
 import heapq
 import itertools
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
-from ..errors import MatcopulaError, UndecidedError
-from ..exact.balls import CertifiedReal
+from ..errors import MatcopulaError
 from ..exact.convert import to_number
-from ..exact.roots import exact_value, rational, simplest_between
+from ..exact.roots import exact_value, simplest_between
 from ..exact.scalar import Number, to_expr
 from ..exact.signs import compare, is_zero, number_ball
-from ..precision import working_bits
 from .intervals import Box, Range, RangeCompiler
 
 _SMALL_BOX = 1 / 32
@@ -166,48 +164,3 @@ class Search:
                 self._critical[point] = True
         except MatcopulaError:
             pass  # no exact value there, so halving goes on
-
-
-@lru_cache(maxsize=64)
-def _enclose_minimum(minimum: "Minimum", bits: int) -> arb:
-    expr, *ranges = minimum.args
-    with working_bits(bits + 64):
-        search = Search(expr, [(x, to_number(low), to_number(high)) for x, low, high in ranges], None)
-        if (
-            not search.run(lambda: search.upper - search.lower < arb(2) ** -bits, 400 * bits)
-            or not search.boxes
-        ):
-            raise UndecidedError("the minimum is too flat to enclose to this many digits")
-        return search.lower.union(search.upper)
-
-
-class Minimum(CertifiedReal):
-    """The least value of an expression on a box: Minimum(f, (x, a, b), …), with dyadic a and b."""
-
-    is_costly = True
-    is_Atom = True  # so that SymPy does not rewrite its insides into a number that we no longer recognise
-
-    def __new__(cls, expr: sp.Expr, *ranges: Any) -> "Minimum":
-        return super().__new__(cls, expr, *(sp.Tuple(*ends) for ends in ranges))
-
-    @classmethod
-    def over(cls, expr: sp.Expr, variables: Sequence[sp.Symbol], box: Box) -> "Minimum":
-        names = dict(zip(variables, sp.symbols("x y", positive=True)))
-        ends = [[rational(fmpq(exact_value(end))) for end in side] for side in box]
-        return cls(expr.xreplace(names), *((name, *side) for name, side in zip(names.values(), ends)))
-
-    @property
-    def free_symbols(self) -> set[sp.Symbol]:
-        return set()
-
-    def ball(self) -> arb:
-        return _enclose_minimum(self, ctx.prec)
-
-    def _eval_subs(self, *args: Any) -> sp.Expr:
-        return self
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        expr, *ranges = self.args
-        where = r",\;".join(rf"{printer._print(a)} \le {x} \le {printer._print(b)}" for x, a, b in ranges)
-        text = rf"\min_{{{where}}} \left({printer._print(expr)}\right)"
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ..exact.matrix_roots import MatrixRootEntry
-from ..numerics.branch_and_bound import Minimum
+from ..numerics.minimum import Minimum
 from . import logic
 from .logic import condition, number
 from .sizes import check_small, checked_power

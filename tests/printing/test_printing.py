@@ -6,7 +6,7 @@ from reference import alpha, theta, u, v
 from sympy import Rational as R
 
 import matcopula_sym as mc
-from matcopula_sym.numerics.branch_and_bound import Minimum
+from matcopula_sym.numerics.minimum import Minimum
 from matcopula_sym.printing.text import formula_text, readable, sympy_text
 from matcopula_sym.reading.expressions import read_expression
 

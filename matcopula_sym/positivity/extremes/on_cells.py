@@ -29,7 +29,8 @@ from ...exact.signs import (
     rational_inside,
     sign,
 )
-from ...numerics.branch_and_bound import Minimum, Search
+from ...numerics.branch_and_bound import Search
+from ...numerics.minimum import Minimum
 from ...precision import working_bits
 from ..cells import Product, Y, cell_expr, ends, fixed_side, free_axes, restricted, transposed
 from ..outcome import Place

@@ -64,6 +64,13 @@ def _slope(ring: Ring, poly: fmpq_mpoly, name: str, variable: str) -> fmpq_mpoly
     return ring.reduce(a * b.derivative(variable) - b * a.derivative(variable))
 
 
+def slope_degree(ring: Ring, poly: fmpq_mpoly, name: str) -> int:
+    """The degree in x or y of the curves whose crossings are the inner critical points of a/b."""
+    curves = distinct_factors(_slope(ring, poly, name, variable) for variable in (_X, _Y))
+    degrees = [(degree_in(curve, _X), degree_in(curve, _Y)) for curve in curves]
+    return max((max(pair) for pair in degrees if min(pair) > 0), default=0)
+
+
 def _eliminated(ring: Ring, first: fmpq_mpoly, second: fmpq_mpoly, variable: str) -> fmpq_mpoly:
     result = reduced_resultant(ring, first, second, variable)
     if vanishes(ring, result):

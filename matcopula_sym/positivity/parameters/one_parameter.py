@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
+from itertools import accumulate
 from typing import Any
 
 import sympy as sp
@@ -12,14 +13,16 @@ from ...calculus.separable import Cell, Separable
 from ...clock import stage
 from ...errors import UndecidedError
 from ...exact.convert import generator_for, to_number
-from ...exact.elimination import degree_in, simplest_form, univariate
+from ...exact.elimination import degree_in, is_algebraic, simplest_form, univariate
 from ...exact.generators import Generator
 from ...exact.matrix import Mat
 from ...exact.roots import RealRoot, between, gap_samples, rational, real_roots
-from ...exact.scalar import ONE, ZERO, denominator, generators_of, symbols_of, total
+from ...exact.scalar import ONE, ZERO, generators_of, symbols_of, total
 from ...exact.signs import sign
-from ..cells import as_product, deciding_cells, is_step_function, suits_ranges
+from ..cells import as_product, deciding_cells, free_axes, is_step_function, suits_ranges
+from ..extremes.location import holds_by_definition
 from ..extremes.on_cells import least, product_extremes
+from ..polynomials.factored import factored_patches, unit_patch
 from ..polynomials.negative_points import is_positive
 from ..polynomials.patches import matrix_of, patches_of, polynomial_of
 from .critical_values import DegenerateError, parameter_curves, pencil_values, without_content
@@ -33,10 +36,8 @@ from .line_sets import (
     where_nonnegative,
     where_zero,
 )
+from .located_ends import SHIFTS, SLOPE, located_interval
 from .member_signs import MemberSigns
-
-_SLOPE = sp.Dummy("slope", real=True)
-_SHIFTS = [ZERO, *(side * fmpq(8) ** k for k in (-1, 0, -2, 1, -3) for side in (1, -1))]
 
 
 def parameter_spans(function: Separable, parameter: sp.Symbol) -> tuple[Spans, list[sp.Expr]]:
@@ -58,9 +59,47 @@ def _polynomial_spans(function: Separable, parameter: sp.Symbol) -> Spans:
     stage("finding the range of the parameter")
     if is_step_function(function):
         parts = [where_nonnegative(entry, parameter) for entry in set(function.coefficients.entries())]
+    elif (located := _by_location(function, parameter)) is not None:
+        return located
     else:
         parts = [_cell_spans(cell, parameter) for cell in deciding_cells(function)]
     return reduce(intersection, parts, EVERYTHING)
+
+
+def _as_pencil(matrix: Mat, parameter: sp.Symbol) -> tuple[Mat, Mat, Any] | None:
+    """(base, direction, h) if the matrix is base + h(θ)·direction."""
+    base, *others = power_matrices(matrix, parameter)
+    entries = others[-1].entries()
+    pivot, place = next(((x, k) for k, x in enumerate(entries) if x), (ONE, 0))
+    direction = others[-1].scaled(1 / pivot)
+    weights = [part.entries()[place] for part in others]
+    if any(any((part - direction.scaled(w)).entries()) for part, w in zip(others[:-1], weights)):
+        return None
+    return base, direction, total(w * to_number(parameter) ** (k + 1) for k, w in enumerate(weights))
+
+
+def _has_rank_one(matrix: Mat) -> bool:
+    rows = [row for row in matrix.rows if any(row)]
+    j = next((j for j, x in enumerate(rows[0]) if x), 0) if rows else 0
+    return not any(row[j] * a - rows[0][j] * b for row in rows[1:] for a, b in zip(rows[0], row))
+
+
+def _by_location(function: Separable, parameter: sp.Symbol) -> Spans | None:
+    """For base + h(θ)·direction, unless one product or one variable makes it simpler still."""
+    try:
+        pencil = _as_pencil(function.matrix, parameter)
+    except UndecidedError:
+        return None
+    if pencil is None or not pencil[2] or (patches := factored_patches(function)) is None:
+        return None
+    base, direction, slope = pencil
+    has_waves = any(key.wave for axis in function.axes for _, key in axis.columns)
+    if _has_rank_one(direction) and any(suits_ranges(cell) and as_product(cell) for cell in function.cells()):
+        return None
+    if has_waves and any(len(free_axes(cell)) == 1 for cell in deciding_cells(function)):
+        return None
+    slopes = located_interval(patches, base, direction)
+    return slopes and _preimage(slope, parameter, *slopes[0])
 
 
 def power_matrices(matrix: Mat, parameter: sp.Symbol) -> list[Mat]:
@@ -76,11 +115,7 @@ def _cell_spans(cell: Cell, parameter: sp.Symbol) -> Spans:
     preferred = suits_ranges(cell) or not _is_algebraic_in(cell.matrix, parameter) or patches_of(cell) is None
     if preferred and (spans := _by_ranges(cell, parameter)) is not None:
         return spans
-    base, *others = power_matrices(cell.matrix, parameter)
-    pivot, place = next(((x, k) for k, x in enumerate(others[-1].entries()) if x), (ONE, 0))
-    direction = others[-1].scaled(1 / pivot)
-    weights = [matrix.entries()[place] for matrix in others]
-    if any(any((matrix - direction.scaled(w)).entries()) for matrix, w in zip(others, weights)):
+    if (pencil := _as_pencil(cell.matrix, parameter)) is None:
         spans = _by_patches(cell, parameter)
         if spans is None:
             raise UndecidedError(
@@ -88,11 +123,10 @@ def _cell_spans(cell: Cell, parameter: sp.Symbol) -> Spans:
                 "verify a range with verify(...=Interval(a, b)), or single values with subs"
             )
         return spans
-    # The function is base + h(θ)·direction: solve for h, then for θ.
-    slopes = _by_patches(replace(cell, matrix=base + direction.scaled(to_number(_SLOPE))), _SLOPE)
+    base, direction, slope = pencil  # solve for the slope, then for θ
+    slopes = _by_patches(replace(cell, matrix=base + direction.scaled(to_number(SLOPE))), SLOPE)
     if slopes is None:
         slopes = _by_extremes(replace(cell, matrix=base), replace(cell, matrix=direction))
-    slope = total(w * to_number(parameter) ** (k + 1) for k, w in enumerate(weights))
     return reduce(union, (_preimage(slope, parameter, *span) for span in slopes), [])
 
 
@@ -119,7 +153,7 @@ def _by_ranges(cell: Cell, parameter: sp.Symbol) -> Spans | None:
 
 
 def _positive_member(base: Cell, direction: Cell) -> tuple[fmpq, Cell]:
-    for shift in _SHIFTS:
+    for shift in SHIFTS:
         member = replace(base, matrix=base.matrix + direction.matrix.scaled(shift))
         with suppress(UndecidedError):
             if (floor := least(member).value) is not None and sign(floor) > 0:
@@ -161,8 +195,11 @@ def patch_spans(matrix: Mat, parameter: sp.Symbol) -> Spans:
     signs, name = MemberSigns([matrix]), generator_for(parameter).name
     if parameter not in matrix.symbols():
         return EVERYTHING if signs.holds({}) else []
+    matrix = _without_edge_factors(matrix)
     ring, poly = polynomial_of(matrix)
     linear = degree_in(poly, name) == 1
+    if linear and (spans := _located_on_patch(matrix, parameter, signs)) is not None:
+        return spans
     if linear and (spans := _positive_pencil(matrix, parameter, signs)) is not None:
         return spans
     stage("projecting onto the parameter")
@@ -180,6 +217,26 @@ def patch_spans(matrix: Mat, parameter: sp.Symbol) -> Spans:
         if k - 1 not in good
     ]
     return union([_span(roots, *run) for run in runs], [(x, x) for x in points])
+
+
+def _without_edge_factors(matrix: Mat) -> Mat:
+    """Divided by the powers of x, 1 − x, y and 1 − y that it has, which do not change its sign."""
+    for _ in range(2):
+        rows = matrix.rows
+        while len(rows) > 1 and not any(rows[0]):
+            rows = rows[1:]
+        while len(rows) > 1 and not any(map(total, zip(*rows))):
+            rows = list(accumulate(rows[:-1], lambda sums, row: [a + b for a, b in zip(sums, row)]))
+        matrix = Mat(rows).T
+    return matrix
+
+
+def _located_on_patch(matrix: Mat, parameter: sp.Symbol, signs: MemberSigns) -> Spans | None:
+    base, direction = power_matrices(matrix, parameter)
+    if any(base.entries()):
+        return located_interval([unit_patch(matrix.shape)], base, direction)
+    low, high = (side * sp.oo if signs.holds({parameter: fmpq(side)}) else sp.S.Zero for side in (-1, 1))
+    return [(low, high)]
 
 
 def _span(roots: list[RealRoot], first_gap: int, last_gap: int) -> tuple[sp.Expr, sp.Expr]:
@@ -221,13 +278,25 @@ def _positive_pencil(matrix: Mat, parameter: sp.Symbol, signs: MemberSigns) -> S
 
 
 def holds_at_generator(matrix: Mat, generator: Generator) -> bool:
-    """True with a proof. The one irrational number acts as a parameter, if that is cheaper than its norm."""
-    if any(denominator(entry) != 1 for entry in matrix.entries()):
+    """True with a proof. One irrational number acts as a parameter, if that is cheaper than its norm."""
+    top, below = matrix.without_denominators()
+    collected = top.scaled(fmpq(sign(below))).collect(lambda g: g is generator)
+    parts = {monomial[0][1] if monomial else 0: part for monomial, part in collected.items()}
+    if (
+        not generator.is_algebraic
+        and parts.keys() == {0, 1}
+        and holds_by_definition(parts[0], parts[1], generator.expr)
+    ):
+        return True
+    if not all(is_algebraic(x) for part in parts.values() for x in part.entries()):
         return False
-    parts = {
-        monomial[0][1] if monomial else 0: part for monomial, part in matrix.collect(lambda g: True).items()
-    }
-    pencil = reduce(Mat.__add__, (part.scaled(to_number(_SLOPE) ** power) for power, part in parts.items()))
-    if max(parts) == 1 and generator.degree != 2:
-        return holds(_positive_pencil(pencil, _SLOPE, MemberSigns([pencil])) or [], generator.expr)
-    return 2 * max(parts) < generator.degree and holds(patch_spans(pencil, _SLOPE), generator.expr)
+    pencil = reduce(Mat.__add__, (part.scaled(to_number(SLOPE) ** power) for power, part in parts.items()))
+    if parts.keys() == {0, 1}:
+        spans = located_interval([unit_patch(matrix.shape)], parts[0], parts[1])
+        if spans is None and generator.degree != 2:
+            spans = _positive_pencil(pencil, SLOPE, MemberSigns([pencil]))
+        try:
+            return holds(spans or [], generator.expr)
+        except UndecidedError:
+            return False
+    return 2 * max(parts) < generator.degree and holds(patch_spans(pencil, SLOPE), generator.expr)

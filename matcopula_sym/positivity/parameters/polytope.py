@@ -26,6 +26,15 @@ def linear_row(value: Number, parameters: Sequence[sp.Symbol]) -> list[Any] | No
     return [by_symbol.get(symbol, ZERO) for symbol in (None, *parameters)]
 
 
+def linear_parts(matrix: Mat, parameters: Sequence[sp.Symbol]) -> list[Mat]:
+    """[constant, coefficient of each parameter], for a matrix that is linear in them."""
+    parts = {
+        m[0][0].expr if m else None: part
+        for m, part in matrix.collect(lambda g: g.expr in parameters).items()
+    }
+    return [parts.get(symbol) or Mat.sparse(*matrix.shape, {}) for symbol in (None, *parameters)]
+
+
 def corner_values(function: Separable) -> list[Any] | None:
     """Finitely many values that decide the sign, for a function that is bilinear on each cell."""
     if is_step_function(function):

@@ -22,12 +22,18 @@ from ...exact.roots import RealRoot, gap_samples, rational, real_roots
 from ...exact.scalar import Number, generators_of, quotient, to_expr
 from ..cells import deciding_cells
 from ..polynomials.cylinders import distinct_factors
+from ..polynomials.factored import unit_patch
+from ..polynomials.inner_minima import is_least_on_the_boundary
+from ..polynomials.negative_points import is_positive
 from ..polynomials.patches import patches_of, polynomial_of
 from .clauses import ABOVE, AT_LEAST, AT_MOST, BELOW, Clauses, Plane, Test, satisfied, simplified, tightened
 from .critical_values import parameter_curves
 from .member_signs import MemberSigns
+from .polytope import linear_parts
 
 _SIMPLIFYING_SECONDS = 8.0
+_HIGHEST_EDGE_DEGREE = 6
+_HIGHEST_INNER_RANK = 4
 
 
 class Arc(NamedTuple):
@@ -81,7 +87,7 @@ def _flat_region(
     return FlatRegionError([plane.ring.adopt(to_number(line).num) for line in lines], roots, plane)
 
 
-def _patch_matrices(function: Separable, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
+def patch_matrices(function: Separable, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
     matrices = []
     for cell in deciding_cells(function):
         patches = patches_of(cell)
@@ -94,9 +100,30 @@ def _patch_matrices(function: Separable, parameters: tuple[sp.Symbol, ...]) -> l
     return matrices
 
 
+def _deciding_faces(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
+    """Its four edges, if the inside of the patch is shown never to be lower; else the whole of it."""
+    parts = linear_parts(matrix, parameters)
+    if min(matrix.shape) > 2 and not (is_positive(parts[0]) and is_least_on_the_boundary(*parts)):
+        return [matrix]
+    patch = unit_patch(matrix.shape)
+    ends = [(0, None), (1, None), (None, 0), (None, 1)]
+    if min(matrix.shape) <= 2:  # linear in one variable
+        ends = ends[:2] if matrix.shape[0] <= 2 else ends[2:]
+    return [edge if edge.shape[0] == 1 else edge.T for edge in (patch.exact(matrix, *face) for face in ends)]
+
+
+def _is_within_reach(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> bool:
+    """A dense polynomial of high degree has a discriminant that nobody could use, or wait for."""
+    _, *directions = linear_parts(matrix, parameters)
+    degree = max(matrix.shape) - 1
+    if min(matrix.shape) == 1:
+        return degree <= _HIGHEST_EDGE_DEGREE
+    rank = len(Mat([row for part in directions for row in part.rows]).rref()[1])
+    return min(rank, degree) <= _HIGHEST_INNER_RANK
+
+
 class _Tracer:
-    def __init__(self, function: Separable, plane: Plane) -> None:
-        matrices = _patch_matrices(function, plane.parameters)
+    def __init__(self, matrices: list[Mat], plane: Plane) -> None:
         self.plane, self._signs = plane, MemberSigns(matrices)
         pool = distinct_factors(
             plane.ring.adopt(c) for m in matrices for c in parameter_curves(*polynomial_of(m))
@@ -177,7 +204,14 @@ def region_of(function: Separable, first: sp.Symbol, second: sp.Symbol) -> Regio
     """Both parameters must enter linearly. Raises `FlatRegionError` if the region has no interior."""
     stage("tracing the boundary of the region")
     plane = Plane(first, second)
-    tracer = _Tracer(function, plane)
+    faces = [
+        face
+        for m in patch_matrices(function, plane.parameters)
+        for face in _deciding_faces(m, plane.parameters)
+    ]
+    if not all(_is_within_reach(face, plane.parameters) for face in faces):
+        raise UndecidedError("the boundary of the region has too high a degree to be written out")
+    tracer = _Tracer(faces, plane)
     roots, slices = tracer.strips()
     filled = [k for k, pair in enumerate(slices) if pair]
     if not filled:

@@ -55,7 +55,7 @@ def rescaled(matrix: Mat, start: Number, width: Number) -> Mat:
 
 
 @lru_cache(maxsize=4096)
-def _unit_charts(side: Side) -> list[tuple[Mat, Callable[[fmpq], sp.Expr]]] | None:
+def unit_charts(side: Side) -> list[tuple[Mat, Callable[[fmpq], sp.Expr]]] | None:
     def on_unit_interval(chart: Any) -> tuple[Mat, Callable[[fmpq], sp.Expr]]:
         width = chart.end - chart.start
         return rescaled(chart.matrix, chart.start, width), lambda x: chart.position(
@@ -67,7 +67,7 @@ def _unit_charts(side: Side) -> list[tuple[Mat, Callable[[fmpq], sp.Expr]]] | No
 
 
 def patches_of(cell: Cell) -> list[Patch] | None:
-    across, up = _unit_charts(cell.across), _unit_charts(cell.up)
+    across, up = unit_charts(cell.across), unit_charts(cell.up)
     if across is None or up is None:
         return None
     return [Patch(left.T @ cell.matrix @ right, u_of, v_of) for left, u_of in across for right, v_of in up]

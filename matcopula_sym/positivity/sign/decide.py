@@ -15,6 +15,7 @@ from ...exact.roots import exact_value, rational
 from ...exact.scalar import ZERO, Scalar, generators_of, to_expr
 from ...exact.signs import is_costly, rational_inside, sign
 from ...numerics.branch_and_bound import Search, middle_of
+from ...numerics.minimum import Minimum
 from ...precision import working_bits
 from ..cells import (
     as_product,
@@ -107,10 +108,14 @@ def _on_cell(cell: Cell) -> Outcome:
 
 
 def _by_algebra(patch: Patch) -> Finding | None:
+    """An end of an admissible set makes a polynomial touch zero, where subdivision never ends."""
+    generators = {g for entry in patch.matrix.entries() for g in generators_of(entry)}
+    ends = [g for g in generators if isinstance(g.expr, sp.CRootOf) or g.expr.has(Minimum)]
+    if len(ends) == 1 and holds_at_generator(patch.matrix, *ends):
+        return Finding(None, CRITICAL_VALUES)
     if found := by_patient_subdivision(patch.matrix):
         return found
-    generators = {g for entry in patch.matrix.entries() for g in generators_of(entry)}
-    if len(generators) == 1 and holds_at_generator(patch.matrix, *generators):
+    if len(generators) == 1 and not ends and holds_at_generator(patch.matrix, *generators):
         return Finding(None, CRITICAL_VALUES)
     return by_regions(patch.matrix)
 
