@@ -14,9 +14,16 @@ from ..exact.convert import to_number
 from ..exact.scalar import tidy
 from ..exact.signs import to_float
 from ..positivity.parameters.objectives import extremes_on_region
+from ..positivity.parameters.polytope import linear_parts
 from ..printing.tex import latex_of
 from ..theory.measures.formulas import measure
-from ..theory.membership.admissible import admissible_region, chosen_parameter, planar_region, solve_one
+from ..theory.membership.admissible import (
+    admissible_region,
+    chosen_parameter,
+    is_linear,
+    planar_region,
+    solve_one,
+)
 from ..theory.membership.requirements import membership
 from ..theory.model.candidate import Model
 from ..theory.simulation import vectorised
@@ -108,16 +115,47 @@ def region(model: Model, given: Any) -> Any:
     parameters = model.parameters
     if len(parameters) != 2:
         raise InputError(f"a region is drawn for two parameters, not {len(parameters)}")
-    found, condition = planar_region(model), admissible_region(model)
-    ends = [[to_float(value) for value, _ in extremes_on_region(to_number(s), found)] for s in parameters]
     np, axes = optional_module("numpy", "plot"), _axes(given)
+    if (outline := _outline(model, np)) is not None:
+        axes.fill(*outline, facecolor="lightsteelblue", edgecolor="navy", linewidth=1.2)
+        axes.margins(1 / 8)
+    else:
+        _shade_exact_region(model, axes, np)
+    axes.grid(alpha=0.3)
+    axes.set(xlabel=_label(parameters[0]), ylabel=_label(parameters[1]), title="Admissible region")
+    return axes
+
+
+def _outline(model: Model, np: Any) -> Any:
+    """The boundary along rays from 0, if that is a positive member of a bounded, linear family."""
+    if (
+        not is_linear(model)
+        or model.stated is not sp.true
+        or any(x.obstacles() for x in membership(model).identities)
+    ):
+        return None
+    function = model.density.over_atoms()
+    breaks = [to_float(x) for x in Coordinates([*function.left, *function.right]).breaks]
+    nodes = (1 - np.cos(np.linspace(1e-5, np.pi - 1e-5, max(4, _POINTS // 2 // (len(breaks) - 1))))) / 2
+    x = np.concatenate([a + (b - a) * nodes for a, b in pairwise(breaks)])
+    parts = linear_parts(function.matrix, model.parameters)
+    base, *slopes = (vectorised(function.with_matrix(part))(x[:, None], x).ravel() for part in parts)
+    if base.min() <= 1e-9:
+        return None
+    rows = np.array(slopes) / base
+    scales, angles = np.abs(rows).max(axis=1), np.linspace(0, 2 * np.pi, 4 * _POINTS)
+    rays = np.array([np.cos(angles), np.sin(angles)]) / scales[:, None]
+    depths = np.array([-(ray @ rows).min() for ray in rays.T])
+    return rays / depths if depths.min() > 1e-9 else None
+
+
+def _shade_exact_region(model: Model, axes: Any, np: Any) -> None:
+    parameters, found, condition = model.parameters, planar_region(model), admissible_region(model)
+    ends = [[to_float(value) for value, _ in extremes_on_region(to_number(s), found)] for s in parameters]
     x, y = (np.linspace(low - (high - low) / 8, high + (high - low) / 8, 3 * _POINTS) for low, high in ends)
     inside = _evaluate(condition, dict(zip(parameters, np.meshgrid(x, y))), np).astype(float)
     axes.contourf(x, y, inside, levels=[0.5, 1.5], colors=["lightsteelblue"])
     axes.contour(x, y, inside, levels=[0.5], colors=["navy"], linewidths=1.2)
-    axes.grid(alpha=0.3)
-    axes.set(xlabel=_label(parameters[0]), ylabel=_label(parameters[1]), title="Admissible region")
-    return axes
 
 
 def measures(model: Model, given: Any) -> Any:

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
-from itertools import accumulate
 from typing import Any
 
 import sympy as sp
@@ -24,7 +23,7 @@ from ..extremes.location import holds_by_definition
 from ..extremes.on_cells import least, product_extremes
 from ..polynomials.factored import factored_patches, unit_patch
 from ..polynomials.negative_points import is_positive
-from ..polynomials.patches import matrix_of, patches_of, polynomial_of
+from ..polynomials.patches import matrix_of, patches_of, polynomial_of, without_edge_factors
 from .critical_values import DegenerateError, parameter_curves, pencil_values, without_content
 from .line_sets import (
     EVERYTHING,
@@ -195,7 +194,7 @@ def patch_spans(matrix: Mat, parameter: sp.Symbol) -> Spans:
     signs, name = MemberSigns([matrix]), generator_for(parameter).name
     if parameter not in matrix.symbols():
         return EVERYTHING if signs.holds({}) else []
-    matrix = _without_edge_factors(matrix)
+    matrix = without_edge_factors(matrix)
     ring, poly = polynomial_of(matrix)
     linear = degree_in(poly, name) == 1
     if linear and (spans := _located_on_patch(matrix, parameter, signs)) is not None:
@@ -217,18 +216,6 @@ def patch_spans(matrix: Mat, parameter: sp.Symbol) -> Spans:
         if k - 1 not in good
     ]
     return union([_span(roots, *run) for run in runs], [(x, x) for x in points])
-
-
-def _without_edge_factors(matrix: Mat) -> Mat:
-    """Divided by the powers of x, 1 − x, y and 1 − y that it has, which do not change its sign."""
-    for _ in range(2):
-        rows = matrix.rows
-        while len(rows) > 1 and not any(rows[0]):
-            rows = rows[1:]
-        while len(rows) > 1 and not any(map(total, zip(*rows))):
-            rows = list(accumulate(rows[:-1], lambda sums, row: [a + b for a, b in zip(sums, row)]))
-        matrix = Mat(rows).T
-    return matrix
 
 
 def _located_on_patch(matrix: Mat, parameter: sp.Symbol, signs: MemberSigns) -> Spans | None:

@@ -9,7 +9,7 @@ from ...calculus.separable import Separable
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
 from ...exact.scalar import ZERO, Number, collect, symbols_of, to_expr, total
-from ...exact.signs import compare, sign
+from ...exact.signs import compare
 from ...exact.simplex import maximise
 from ..cells import is_step_function
 from ..polynomials.bernstein import to_bernstein
@@ -50,6 +50,14 @@ def _least(row: list[Any], others: list[list[Any]]) -> Any:
     return maximise([-a for a in row[1:]], matrix, [other[0] for other in others])
 
 
+def is_implied(row: list[Any], nonnegative: list[list[Any]], zero: list[list[Any]]) -> bool:
+    """Is the row ≥ 0 wherever the others hold?"""
+    others = [*nonnegative, *zero, *([-a for a in other] for other in zero)]
+    if (least := _least(row, others)) is None:
+        return True
+    return least.value is not None and compare(row[0], least.value) >= 0
+
+
 def _written(row: list[Any], parameters: Sequence[sp.Symbol], relation: Any) -> sp.Basic:
     value = total([row[0], *(c * to_number(symbol) for c, symbol in zip(row[1:], parameters))])
     return readable_relation(to_expr(value).as_content_primitive()[1], relation)
@@ -65,10 +73,7 @@ def polytope(
     if _least([ZERO] * (len(parameters) + 1), rows + fixed) is None:
         return sp.false
     for k in reversed(range(len(rows))):
-        loss = (
-            _least(rows[k], rows[:k] + rows[k + 1 :] + fixed).value if any(map(sign, rows[k][1:])) else ZERO
-        )
-        if loss is not None and compare(rows[k][0], loss) >= 0:
+        if is_implied(rows[k], rows[:k] + rows[k + 1 :], equations):
             del rows[k]
     return sp.And(
         *(_written(r, parameters, kind) for kind, group in ((sp.Ge, rows), (sp.Eq, equations)) for r in group)

@@ -29,9 +29,9 @@ from ..polynomials.patches import patches_of, polynomial_of
 from .clauses import ABOVE, AT_LEAST, AT_MOST, BELOW, Clauses, Plane, Test, satisfied, simplified, tightened
 from .critical_values import parameter_curves
 from .member_signs import MemberSigns
-from .polytope import linear_parts
+from .polytope import linear_parts, linear_row
 
-_SIMPLIFYING_SECONDS = 8.0
+_SIMPLIFYING_SECONDS = 2.0
 _HIGHEST_EDGE_DEGREE = 6
 _HIGHEST_INNER_RANK = 4
 
@@ -100,11 +100,14 @@ def patch_matrices(function: Separable, parameters: tuple[sp.Symbol, ...]) -> li
     return matrices
 
 
-def _deciding_faces(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
+def _faces_of(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
     """Its four edges, if the inside of the patch is shown never to be lower; else the whole of it."""
-    parts = linear_parts(matrix, parameters)
-    if min(matrix.shape) > 2 and not (is_positive(parts[0]) and is_least_on_the_boundary(*parts)):
-        return [matrix]
+    if min(matrix.shape) > 2:
+        if len(parameters) != 2 or not all(linear_row(entry, parameters) for entry in matrix.entries()):
+            return [matrix]
+        parts = linear_parts(matrix, parameters)
+        if not (is_positive(parts[0]) and is_least_on_the_boundary(*parts)):
+            return [matrix]
     patch = unit_patch(matrix.shape)
     ends = [(0, None), (1, None), (None, 0), (None, 1)]
     if min(matrix.shape) <= 2:  # linear in one variable
@@ -112,7 +115,7 @@ def _deciding_faces(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]
     return [edge if edge.shape[0] == 1 else edge.T for edge in (patch.exact(matrix, *face) for face in ends)]
 
 
-def _is_within_reach(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> bool:
+def looks_traceable(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> bool:
     """A dense polynomial of high degree has a discriminant that nobody could use, or wait for."""
     _, *directions = linear_parts(matrix, parameters)
     degree = max(matrix.shape) - 1
@@ -200,17 +203,15 @@ class _Tracer:
         yield [*escapes, self.plane.test(polys[0] * (side * arc.signs[0]), AT_MOST)]
 
 
-def region_of(function: Separable, first: sp.Symbol, second: sp.Symbol) -> Region:
+def deciding_faces(function: Separable, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
+    """Polynomials that are all ≥ 0 exactly when the function is: its edges, as far as those decide."""
+    return [face for matrix in patch_matrices(function, parameters) for face in _faces_of(matrix, parameters)]
+
+
+def region_of(faces: list[Mat], first: sp.Symbol, second: sp.Symbol) -> Region:
     """Both parameters must enter linearly. Raises `FlatRegionError` if the region has no interior."""
     stage("tracing the boundary of the region")
     plane = Plane(first, second)
-    faces = [
-        face
-        for m in patch_matrices(function, plane.parameters)
-        for face in _deciding_faces(m, plane.parameters)
-    ]
-    if not all(_is_within_reach(face, plane.parameters) for face in faces):
-        raise UndecidedError("the boundary of the region has too high a degree to be written out")
     tracer = _Tracer(faces, plane)
     roots, slices = tracer.strips()
     filled = [k for k, pair in enumerate(slices) if pair]

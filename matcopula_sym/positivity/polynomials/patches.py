@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -14,7 +15,7 @@ from ...calculus.separable import Cell, Side
 from ...exact.convert import generator_for
 from ...exact.generators import Ring
 from ...exact.matrix import Mat
-from ...exact.scalar import ONE, ZERO, Number, common_ring, over_common_denominator, to_expr
+from ...exact.scalar import ONE, ZERO, Number, common_ring, over_common_denominator, to_expr, total
 from ..outcome import Place
 
 #: The variables of a patch.
@@ -99,3 +100,15 @@ def matrix_of(ring: Ring, poly: fmpq_mpoly) -> Mat:
     degrees = poly.degrees()
     entries = {(int(powers[x]), int(powers[y])): c for powers, c in poly.terms()}
     return Mat.sparse(int(degrees[x]) + 1, int(degrees[y]) + 1, entries)
+
+
+def without_edge_factors(matrix: Mat) -> Mat:
+    """Divided by the powers of x, 1 − x, y and 1 − y that it has, which do not change its sign."""
+    for _ in range(2):
+        rows = matrix.rows
+        while len(rows) > 1 and not any(rows[0]):
+            rows = rows[1:]
+        while len(rows) > 1 and not any(map(total, zip(*rows))):
+            rows = list(accumulate(rows[:-1], lambda sums, row: [a + b for a, b in zip(sums, row)]))
+        matrix = Mat(rows).T
+    return matrix

@@ -2,12 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import sympy as sp
 
 from ...calculus.cases import switches
+from ...clock import within
 from ...errors import InputError, OutsideDomainError, UndecidedError, UndefinedError
 from ...exact.conditions import at_values, is_exception, negated, suits, without_poles
 from ...exact.convert import to_number
@@ -15,6 +16,7 @@ from ...exact.matrix import Mat
 from ...exact.provisos import deriving, require
 from ...exact.scalar import denominator, numerator, symbols_of, tidy, to_expr
 from ...positivity.parameters.clauses import readable_relation
+from ...positivity.parameters.edges import edge_conditions
 from ...positivity.parameters.line_sets import (
     EVERYTHING,
     Spans,
@@ -27,15 +29,25 @@ from ...positivity.parameters.line_sets import (
 )
 from ...positivity.parameters.one_parameter import parameter_spans
 from ...positivity.parameters.polytope import corner_values, linear_row, polytope
-from ...positivity.parameters.region import FlatRegionError, Region, region_of
+from ...positivity.parameters.region import (
+    FlatRegionError,
+    Region,
+    deciding_faces,
+    looks_traceable,
+    region_of,
+)
 from ...positivity.parameters.shapes import ShapedRange, shaped_range
 from ...reading.symbols import u, v
 from ..model.candidate import Model
+from ..model.frame import Frame
 from ..model.members import substituted
 from ..model.special_values import cases, equations, left_out
+from .implicit import implicit_region
 from .requirements import Asker, judge, membership
 from .stretches import WHOLE_LINE, Stretch, is_whole, turning_points
 
+_TRACING_SECONDS = 20.0
+_TRIAL_SECONDS = 1.5
 _OTHER_WAYS = (
     "check a box with verify(a=Interval(...), b=Interval(...)), "
     "or take a slice with subs and use admissible_set"
@@ -218,20 +230,52 @@ def _on_line(model: Model, row: list) -> sp.Basic:
     return _with_fixed(model, model.parameters[k - 1], tidy(-rest / row[k]))
 
 
+def is_linear(model: Model) -> bool:
+    """Do the parameters enter the density linearly, and only its matrix?"""
+    entries = model.density.over_atoms().matrix.entries()
+    return not shape_parameters(model) and all(linear_row(entry, model.parameters) for entry in entries)
+
+
+@lru_cache(maxsize=8)
+def _faces(frame: Frame, matrix: Mat) -> list[Mat]:
+    model = Model(frame, matrix)
+    return deciding_faces(model.density.over_atoms(), model.parameters)
+
+
+@lru_cache(maxsize=8)
+def _traced(frame: Frame, matrix: Mat) -> Region | UndecidedError:
+    """Kept, since a region, each of its ranges and its plot all ask for it."""
+    first, second = Model(frame, matrix).parameters
+    try:
+        faces = _faces(frame, matrix)
+        seconds = (
+            _TRACING_SECONDS
+            if all(looks_traceable(face, (first, second)) for face in faces)
+            else _TRIAL_SECONDS
+        )
+        return within(seconds, lambda: region_of(faces, first, second), "tracing the region")
+    except UndecidedError as error:
+        return error
+
+
 def planar_region(model: Model) -> Region:
     """For two parameters that enter linearly and leave the margins alone."""
-    density = model.density.over_atoms()
-    linear = all(linear_row(entry, model.parameters) for entry in density.matrix.entries())
-    if model.stated is not sp.true or model.needs:
-        raise UndecidedError(f"this needs a family with no condition on its two parameters; {_OTHER_WAYS}")
-    if len(model.parameters) != 2 or not linear or shape_parameters(model):
-        raise UndecidedError(f"an exact region needs two parameters that enter linearly; {_OTHER_WAYS}")
+    if model.stated is not sp.true or model.needs or len(model.parameters) != 2 or not is_linear(model):
+        raise UndecidedError("an explicit region needs two parameters that enter linearly, with no condition")
+    if isinstance(found := _traced(model.frame, model.matrix), UndecidedError):
+        raise found
+    return found
+
+
+def _explicit_region(model: Model) -> sp.Basic:
+    faces = _faces(model.frame, model.matrix) if is_linear(model) else []
+    on_edges = faces and all(min(face.shape) == 1 for face in faces)
+    if on_edges and (found := edge_conditions(faces, model.parameters)) is not None:
+        return found
     try:
-        return region_of(density, *model.parameters)
-    except FlatRegionError:
-        raise
-    except UndecidedError as error:
-        raise UndecidedError(f"{error}; {_OTHER_WAYS}") from None
+        return planar_region(model).condition()
+    except FlatRegionError as flat:
+        return _flat_region(model, flat)
 
 
 def admissible_region(model: Model) -> sp.Basic:
@@ -282,9 +326,11 @@ def _region_in_general(model: Model) -> sp.Basic:
     if row := next((row for row in lines if row and not Mat([row]).is_zero()), None):
         return _on_line(model, row)
     try:
-        return planar_region(model).condition()
-    except FlatRegionError as flat:
-        return _flat_region(model, flat)
+        return _explicit_region(model)
+    except UndecidedError:
+        if not is_linear(model):
+            raise
+        return implicit_region(model)
 
 
 def _flat_region(model: Model, flat: FlatRegionError) -> sp.Basic:
