@@ -3,13 +3,15 @@
 import random
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from fractions import Fraction
 from math import comb
 from typing import Any
 
+import bare
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
 import matcopula_sym as mc
 
@@ -160,11 +162,126 @@ def verdict(bidegree: int) -> Work:
 
 def admissible_set(bidegree: int) -> Work:
     """The cdf has a factor (uv(1−u)(1−v))², so the density is 1 on the edges and both extremes are inside."""
-    bump = (u * v * (1 - u) * (1 - v)) ** 2 * _random_polynomial(random.Random(1), bidegree - 3).as_expr()
-    formula = u * v + sp.Symbol("theta", real=True) * bump
+    formula = u * v + THETA * _bump(bidegree)
     return lambda: [
         str(mc.evalf(end, 12)) for end in mc.MatrixCopula.from_cdf(formula).admissible_set().args[:2]
     ]
+
+
+THETA, A, B = sp.symbols("theta a b", real=True)
+
+
+def _dense(size: int, seed: int = 0) -> sp.Matrix:
+    rng = random.Random(seed)
+    return sp.Matrix(size, size, lambda i, j: sp.Rational(rng.randint(-9, 9), rng.randint(1, 4)))
+
+
+def _ends(family: Callable[[], mc.MatrixCopula]) -> Work:
+    return lambda: [float(mc.evalf(end, 30)) for end in family().admissible_set().args[:2]]
+
+
+def dense_set(basis: Callable[[int], mc.Basis], size: int) -> Work:
+    matrix = sp.diag(1, THETA * _dense(size - 1))
+    return _ends(lambda: mc.MatrixCopula(basis(size), matrix))
+
+
+def dense_set_bare(size: int) -> Work:
+    inner = _dense(size - 1)
+
+    def table() -> arb_mat:
+        rows = [fmpq_poly.legendre_p(k)(fmpq_poly([-1, 2])) for k in range(1, size)]
+        left = arb_mat([[arb(2 * k + 3).sqrt() * f[j] for j in range(size)] for k, f in enumerate(rows)])
+        return left.transpose() * _balls(inner) * left
+
+    return lambda: bare.ends([(table, None)])
+
+
+def _balls(matrix: sp.Matrix) -> arb_mat:
+    return arb_mat([[fmpq(x.p, x.q) for x in row] for row in matrix.tolist()])
+
+
+def _table(poly: sp.Poly) -> Callable[[], arb_mat]:
+    matrix = sp.Matrix(poly.degree(u) + 1, poly.degree(v) + 1, lambda i, j: poly.nth(i, j))
+    return lambda: _balls(matrix)
+
+
+def _bump(bidegree: int) -> sp.Expr:
+    return (u * v * (1 - u) * (1 - v)) ** 2 * _random_polynomial(random.Random(1), bidegree - 3).as_expr()
+
+
+def inner_set(bidegree: int) -> Work:
+    formula = u * v + THETA * _bump(bidegree)
+    return _ends(lambda: mc.MatrixCopula.from_cdf(formula))
+
+
+def inner_set_bare(bidegree: int) -> Work:
+    table = _table(sp.Poly(_bump(bidegree), u, v).diff(u).diff(v))
+    return lambda: bare.ends([(table, None)])
+
+
+def wave_set_bare(size: int) -> Work:
+    """With x = tan πt on the two halves of a turn, a wave is a polynomial over a power of 1 + x²."""
+    most, inner, x = size // 2, 2 * _dense(size - 1), sp.Symbol("x", real=True)
+
+    def rows(turn: int) -> sp.Matrix:
+        waves = [
+            sp.expand((1 + sp.I * (2 * x - 1)) ** (most + k) * (1 - sp.I * (2 * x - 1)) ** (most - k))
+            * (-1) ** (k * turn)
+            for k in range(most + 1)
+        ]
+        parts = [sp.re(waves[0]), *(part for wave in waves[1:] for part in (sp.im(wave), sp.re(wave)))]
+        return sp.Matrix([[sp.Poly(f, x).nth(j) for j in range(2 * most + 1)] for f in parts])
+
+    def quotient(left: sp.Matrix, right: sp.Matrix) -> tuple[Callable[[], arb_mat], ...]:
+        top, bottom = left[1:, :].T * inner * right[1:, :], left[0, :].T * right[0, :]
+        return lambda: _balls(top), lambda: _balls(bottom)
+
+    halves = [rows(0), rows(1)]
+    quotients = [quotient(left, right) for left in halves for right in halves]
+    return lambda: bare.ends(quotients)
+
+
+def _two_parameters(bidegree: int) -> mc.MatrixCopula:
+    basis = mc.Basis([sp.legendre(k, 2 * t - 1).expand() for k in range(bidegree + 1)])
+    return mc.MatrixCopula(basis, sp.diag(1, A * _dense(bidegree, 1) + B * _dense(bidegree, 2)))
+
+
+def region(bidegree: int) -> Work:
+    family = _two_parameters(bidegree)
+    return lambda: "implicit" if "IsCopula" in str(family.admissible_region()) else "explicit"
+
+
+def region_with_range_and_plot(bidegree: int) -> Work:
+    import matplotlib
+
+    matplotlib.use("agg")
+    family = _two_parameters(bidegree)
+
+    def work() -> Any:
+        family.admissible_region()
+        family.plot_region().figure.canvas.draw()
+        found = family.measure_range("rho")
+        return [str(mc.evalf(end, 9)) for end in (found.minimum, found.maximum)]
+
+    return work
+
+
+def region_bare(bidegree: int) -> Work:
+    """One line through the region, which is all that a bare search gives."""
+    table = _table(sp.Poly(_two_parameters(bidegree).subs(a=1, b=1).density() - 1, u, v))
+    return lambda: bare.ends([(table, None)])
+
+
+def power_pairs() -> Work:
+    """Returns the seconds of the slowest pair, which `run` takes for the time."""
+    exponents = ("6/5", "3/2", "2", "5/2", "3")
+
+    def seconds(p: str, q: str) -> float:
+        start = time.perf_counter()
+        mc.MatrixCopula.from_cdf(f"uv(1 + theta (1-u^({p}))^({q}) (1-v^({p}))^({q}))").admissible_set()
+        return time.perf_counter() - start
+
+    return lambda: {"seconds": max(seconds(p, q) for p in exponents for q in exponents)}
 
 
 def estimate(count: int) -> Work:
@@ -201,6 +318,20 @@ CASES: dict[str, Callable[[], Work]] = {
     "touching-20": lambda: touching(20),
     "verdict-30": lambda: verdict(30),
     "set-6": lambda: admissible_set(6),
+    "legendre-12": lambda: dense_set(mc.bases.legendre, 12),
+    "legendre-12-bare": lambda: dense_set_bare(12),
+    "legendre-20": lambda: dense_set(mc.bases.legendre, 20),
+    "legendre-20-bare": lambda: dense_set_bare(20),
+    "set-20": lambda: inner_set(20),
+    "set-20-bare": lambda: inner_set_bare(20),
+    "waves-15": lambda: dense_set(mc.bases.trigonometric, 15),
+    "waves-15-bare": lambda: wave_set_bare(15),
+    "region-3": lambda: region(3),
+    "region-3-bare": lambda: region_bare(3),
+    "region-8": lambda: region_with_range_and_plot(8),
+    "region-8-bare": lambda: region_bare(8),
+    "power-pairs": power_pairs,
+    "squared-power": lambda: _ends(lambda: mc.MatrixCopula.from_cdf("uv(1 + theta(1-u^0.896)(1-v^0.896))^2")),
     "command": lambda: process("-m", "matcopula_sym", "check", FGM),
     "import-sympy": lambda: process("-c", "import sympy"),
     "estimate-10000": lambda: estimate(10_000),

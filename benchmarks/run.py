@@ -20,7 +20,7 @@ MOST_MEGABYTES = 1024
 
 
 class Row(NamedTuple):
-    """The target is `seconds`, or `speedup` times the baseline's speed."""
+    """The target is `seconds`, `speedup` times the baseline's speed, or both."""
 
     work: str
     case: str
@@ -28,6 +28,8 @@ class Row(NamedTuple):
     seconds: float | None = None
     speedup: float | None = None
     answer: str | None = None
+    #: the baseline answers the same question
+    comparable: bool = True
 
 
 TABLE = [
@@ -50,6 +52,21 @@ TABLE = [
         answer="proved",
     ),
     Row("admissible set, bidegree 6, inner extremes", "set-6", seconds=5),
+    Row("set with 30 digits, orthonormal Legendre, dense, p = 12", "legendre-12", "legendre-12-bare", 1),
+    Row("the same, p = 20", "legendre-20", "legendre-20-bare", 3),
+    Row("set with 30 digits, bidegree 20, inner extremes", "set-20", "set-20-bare", 3, 1 / 10),
+    Row("set with 30 digits, trigonometric, dense, p = 15", "waves-15", "waves-15-bare", 5),
+    Row("explicit region, bidegree 3", "region-3", "region-3-bare", 3, answer="explicit", comparable=False),
+    Row(
+        "region, range of ρ to 9 digits and plot, bidegree 8",
+        "region-8",
+        "region-8-bare",
+        10,
+        comparable=False,
+    ),
+    Row("set of uv(1 + θ(1−uᵖ)^q(1−vᵖ)^q), slowest of 25 pairs", "power-pairs", seconds=1),
+    Row("set of uv(1 + θ(1−uᵃ)(1−vᵃ))², a = 0.896", "squared-power", seconds=5),
+    Row("Â₁, Legendre 8, 10⁵ pairs", "estimate-100000", seconds=1),
     Row("`matcopula check` on FGM, whole process", "command", "import-sympy", speedup=1 / 2, answer="0"),
     Row("30 digits of a 4 × 4 Clayton matrix", "clayton", seconds=60),
 ]
@@ -66,7 +83,7 @@ def run_here(name: str) -> dict[str, Any]:
     work = CASES[name]()
     start = time.perf_counter()
     answer = work()
-    seconds = time.perf_counter() - start
+    seconds = answer["seconds"] if isinstance(answer, dict) else time.perf_counter() - start
     peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     return {
         "seconds": seconds,
@@ -95,7 +112,9 @@ def report(row: Row) -> bool:
     if ours is None:
         print(f"| {row.work} | unfinished | | | MISSED | |")
         return False
-    if (theirs and theirs["answer"] != ours["answer"]) or (row.answer or "") not in ours["answer"]:
+    if (theirs and row.comparable and theirs["answer"] != ours["answer"]) or (row.answer or "") not in ours[
+        "answer"
+    ]:
         raise SystemExit(
             f"{row.case}: the answers disagree: {ours['answer']} and {theirs and theirs['answer']}"
         )
@@ -106,6 +125,8 @@ def report(row: Row) -> bool:
         met, target, reached = ratio >= row.speedup, f"{row.speedup:g}× faster", f", {ratio:.0f}×"
     else:
         met, target, reached = ratio >= row.speedup, f"within {1 / row.speedup:g}×", f", {1 / ratio:.1f}×"
+    if row.speedup and row.seconds:
+        met, target = met and ours["seconds"] <= row.seconds, f"{row.seconds:g} s, and {target}"
     met = met and ours["megabytes"] < MOST_MEGABYTES
     baseline = (
         f"{theirs['seconds']:.3g} s"

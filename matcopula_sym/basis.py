@@ -147,15 +147,15 @@ class Basis(Immutable):
         """
         return self._presentation.gram()
 
-    def gram_sqrt(self) -> sp.ImmutableMatrix:
+    def gram_sqrt(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.ImmutableMatrix:
         """The symmetric positive square root of Γ, with entries as in `gram_inv_sqrt`.
 
         >>> mc.Basis(["1", "1 - 2t"]).gram_sqrt().tolist()
         [[1, 0], [0, sqrt(3)/3]]
         """
-        return self._presentation.gram_sqrt()
+        return within(timeout, self._presentation.gram_sqrt, "finding the square root")
 
-    def gram_inv_sqrt(self) -> sp.ImmutableMatrix:
+    def gram_inv_sqrt(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.ImmutableMatrix:
         """The symmetric positive square root of Γ⁻¹.
 
         Entries that have no short form in radicals are exact unevaluated numbers, for `mc.evalf`.
@@ -165,7 +165,7 @@ class Basis(Immutable):
         >>> mc.evalf(mc.bases.bernstein(6).gram_inv_sqrt()[1, 1], 20)
         mpf('13.332703780494955021')
         """
-        return self._presentation.gram_inv_sqrt()
+        return within(timeout, self._presentation.gram_inv_sqrt, "finding the square root")
 
     def mu(self) -> sp.ImmutableMatrix:
         """The column μ = ∫ tψ(t) dt, which gives Spearman's ρ = 12μᵀBμ − 3.

@@ -270,10 +270,10 @@ class MatrixCopula(Immutable):
 
     # Measures
 
-    def _measure(self, name: str) -> sp.Expr:
-        return self._written.formulas(lambda model: [tidy(measure(model, name))])[0]
+    def _measure(self, name: str, timeout: Seconds) -> sp.Expr:
+        return self._written.formulas(lambda model: [tidy(measure(model, name))], timeout)[0]
 
-    def spearman_rho(self) -> sp.Expr:
+    def spearman_rho(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """ρ = 12∬C − 3, which lies in [−1, 1] for a copula. Its name in `measure_range` is "rho".
 
         Like every measure, it is computed for any candidate whose cdf is the integral of a density.
@@ -281,41 +281,41 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().spearman_rho()
         theta/3
         """
-        return self._measure("rho")
+        return self._measure("rho", timeout)
 
-    def kendall_tau(self) -> sp.Expr:
+    def kendall_tau(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """τ = 4∬Cc − 1, which lies in [−1, 1] for a copula. Its name in `measure_range` is "tau".
 
         >>> mc.families.iterated_fgm("a", "b").kendall_tau()
         a*b/450 + 2*a/9 + b/18
         """
-        return self._measure("tau")
+        return self._measure("tau", timeout)
 
-    def blomqvist_beta(self) -> sp.Expr:
+    def blomqvist_beta(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """β = 4C(½, ½) − 1, which lies in [−1, 1] for a copula. Its name in `measure_range` is "beta".
 
         >>> mc.families.fgm().blomqvist_beta()
         theta/4
         """
-        return self._measure("beta")
+        return self._measure("beta", timeout)
 
-    def gini_gamma(self) -> sp.Expr:
+    def gini_gamma(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """γ = 4∫(C(t, t) + C(t, 1 − t)) − 2, in [−1, 1] for a copula. In `measure_range` it is "gamma".
 
         >>> mc.families.fgm().gini_gamma()
         4*theta/15
         """
-        return self._measure("gamma")
+        return self._measure("gamma", timeout)
 
-    def spearman_footrule(self) -> sp.Expr:
+    def spearman_footrule(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """6∫C(t, t) − 2, which lies in [−½, 1] for a copula. Its name in `measure_range` is "footrule".
 
         >>> mc.families.fgm().spearman_footrule()
         theta/5
         """
-        return self._measure("footrule")
+        return self._measure("footrule", timeout)
 
-    def chatterjee_xi(self, given: str = "u") -> sp.Expr:
+    def chatterjee_xi(self, given: str = "u", timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """ξ = 6∬(∂C/∂u)² − 2, or with ∂C/∂v when `given` is "v". It lies in [0, 1] for a copula.
 
         The names in `measure_range` are "xi" and "xi_v".
@@ -323,31 +323,33 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().chatterjee_xi()
         theta**2/15
         """
-        return self._measure("xi" if check_direction(given) == "u" else "xi_v")
+        return self._measure("xi" if check_direction(given) == "u" else "xi_v", timeout)
 
-    def hoeffding_phi2(self) -> sp.Expr:
+    def hoeffding_phi2(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """Φ² = 90∬(C − uv)², which lies in [0, 1] for a copula. Its name in `measure_range` is "phi2".
 
         >>> mc.families.fgm().hoeffding_phi2()
         theta**2/10
         """
-        return self._measure("phi2")
+        return self._measure("phi2", timeout)
 
-    def schweizer_wolff_sigma(self) -> sp.Expr:
+    def schweizer_wolff_sigma(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """σ = 12∬|C − uv|: a closed form if C − uv has one sign or one term, else an integral for `mc.evalf`.
 
         >>> mc.families.fgm().schweizer_wolff_sigma()
         Abs(theta)/3
         """
-        return self._written.formulas(lambda model: [schweizer_wolff(model)])[0]
+        return self._written.formulas(lambda model: [schweizer_wolff(model)], timeout)[0]
 
-    def tail_dependence(self) -> tuple[sp.Expr, sp.Expr]:
+    def tail_dependence(self, timeout: Seconds = DEFAULT_TIMEOUT) -> tuple[sp.Expr, sp.Expr]:
         """(lower, upper): the limits of C(t, t)/t at 0, and of (1 − 2t + C(t, t))/(1 − t) at 1.
 
         >>> mc.families.fgm().tail_dependence()
         (0, 0)
         """
-        lower, upper = self._written.formulas(lambda model: list(map(tidy, tail_coefficients(model))))
+        lower, upper = self._written.formulas(
+            lambda model: list(map(tidy, tail_coefficients(model))), timeout
+        )
         return lower, upper
 
     def measure_range(self, name: str, timeout: Seconds = DEFAULT_TIMEOUT) -> MeasureRange:

@@ -100,7 +100,7 @@ def _rational_multiple(value: Number, region: Region) -> tuple[fmpq_mpoly, Any, 
 def _value_at(
     poly: fmpq_mpoly, point: tuple[RealRoot, ...], system: tuple[fmpq_mpoly, ...], region: Region
 ) -> Any:
-    """As a root of a polynomial that comes from the two curves, whose degree is far below that of the pair."""
+    """As a root of one polynomial, whose degree is far below that of the field of both coordinates."""
     plane = region.plane
     if min(root.minimal_polynomial().degree() for root in point) > 2:
         ring = ring_of([*plane.ring.generators, UNKNOWN])

@@ -33,7 +33,7 @@ from .polytope import linear_parts, linear_row
 
 _SIMPLIFYING_SECONDS = 2.0
 _HIGHEST_EDGE_DEGREE = 6
-_HIGHEST_INNER_RANK = 4
+_HIGHEST_INNER_RANK = 2
 
 
 class Arc(NamedTuple):
@@ -117,12 +117,9 @@ def _faces_of(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
 
 def looks_traceable(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> bool:
     """A dense polynomial of high degree has a discriminant that nobody could use, or wait for."""
-    _, *directions = linear_parts(matrix, parameters)
-    degree = max(matrix.shape) - 1
     if min(matrix.shape) == 1:
-        return degree <= _HIGHEST_EDGE_DEGREE
-    rank = len(Mat([row for part in directions for row in part.rows]).rref()[1])
-    return min(rank, degree) <= _HIGHEST_INNER_RANK
+        return max(matrix.shape) <= _HIGHEST_EDGE_DEGREE + 1
+    return all(len(part.rref()[1]) <= _HIGHEST_INNER_RANK for part in linear_parts(matrix, parameters))
 
 
 class _Tracer:

@@ -42,7 +42,7 @@ from .members import restricted, substituted
 T = TypeVar("T")
 _MOST_MEMBERS = 60
 _MOST_GAMMA_POLES = 8
-_PACKAGE = str(Path(__file__).parent.parent)
+_PACKAGE = str(Path(__file__).parents[2])
 
 
 _quiet = ContextVar("quiet", default=False)

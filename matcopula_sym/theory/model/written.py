@@ -40,9 +40,12 @@ class WrittenModel:
     def assumptions(self) -> Boolean:
         return assumptions(self.model)
 
-    def formulas(self, work: Callable[[Model], list[sp.Expr]]) -> list[sp.Expr]:
+    def formulas(self, work: Callable[[Model], list[sp.Expr]], timeout: float | None = None) -> list[sp.Expr]:
         """Right for every value of the parameters, or with a warning that says for which."""
-        return with_warning(lambda: for_every_value(work, self.model), self.model.stated)
+        return with_warning(
+            lambda: within(timeout, lambda: for_every_value(work, self.model), "finding the formula"),
+            self.model.stated,
+        )
 
     def _entries(self, member: Model) -> list[sp.Expr]:
         own, change = self.model.frame, self.presentation.change
@@ -80,11 +83,6 @@ class WrittenModel:
     def _alike(self, member: Model) -> "WrittenModel":
         """In this basis, or one that is orthonormal in the same way."""
         change = self.presentation.change
-        if (
-            not change
-            or member.frame is self.model.frame
-            or member.formula
-            or member.frame.size != self.presentation.size
-        ):
+        if not change or member.frame is self.model.frame or member.strays:
             return WrittenModel.of(member, self.presentation)
         return WrittenModel(member, presented(member.frame, change.method))

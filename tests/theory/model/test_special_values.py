@@ -301,3 +301,11 @@ def test_an_operation_at_a_value_is_the_operation_on_the_member(seed):
                 assert agree(ours.density(*place), wanted.density(*place)), (family, name, point)
                 compared += 1
     assert compared or family._model.residual
+
+
+def test_a_member_of_an_orthonormal_family_is_orthonormal():
+    with pytest.warns(mc.AssumptionWarning) as caught:
+        family = cdf(HUANG_KOTZ).orthonormal()
+        cdf(HUANG_KOTZ).spearman_rho()
+    assert caught[-1].filename == __file__
+    assert family.subs(a=2).matrix == sp.diag(1, 4 * theta / 5)
