@@ -413,10 +413,10 @@ class MatrixCopula(Immutable):
     def admissible_region(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
         """The condition on all parameters under which it is a copula.
 
-        It needs two linear parameters, or a density that is bilinear on each cell.
+        It is explicit where that is in reach, and otherwise a condition that `subs` of numbers decides.
 
         >>> mc.families.iterated_fgm("a", "b").admissible_region()
-        (a >= -1) & (a <= 1) & (a + b >= -1) & ((a + 2*b <= 3) | (a**2 + a*b + b**2 - 3*b <= 0))
+        (a >= -1) & (a <= 1) & (a + b >= -1) & ((b <= 1) | (a**2 + a*b + b**2 - 3*b <= 0))
         """
         return self._timed(
             timeout, lambda: admissible.admissible_region(self._model), "finding the admissible region"

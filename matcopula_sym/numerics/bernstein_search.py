@@ -37,14 +37,14 @@ class Face(NamedTuple):
 
 
 class _Side(NamedTuple):
-    """[index, index + 1]/2^depth, or with `pinned` that end of [0, 1] alone."""
+    """[start, start + 1]/2^depth, or with `pinned` that end of [0, 1] alone."""
 
-    index: int = 0
+    start: int = 0
     depth: int = 0
     pinned: int | None = None
 
     def at(self, end: int) -> fmpq:
-        return fmpq(self.index + end, 1 << self.depth) if self.pinned is None else fmpq(self.pinned)
+        return fmpq(self.start + end, 1 << self.depth) if self.pinned is None else fmpq(self.pinned)
 
     @property
     def boundary_ends(self) -> list[int]:

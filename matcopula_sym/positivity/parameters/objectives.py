@@ -130,8 +130,8 @@ def extremes_on_region(value: Number, region: Region) -> tuple[Attained, Attaine
     for curve in region.boundary:
         tangent = curve.derivative(plane.alpha) * up - curve.derivative(plane.beta) * along
         systems.append((curve, tangent or curve.derivative(plane.beta)))
-    found = [(point, system) for system in systems for point in _crossings(region, *system)]
-    found = [(_ball_at(poly, p, region), p, system) for p, system in found if _may_be_inside(p, region)]
+    crossings = [(point, system) for system in systems for point in _crossings(region, *system)]
+    found = [(_ball_at(poly, p, region), p, system) for p, system in crossings if _may_be_inside(p, region)]
     candidates = []
     for side in (1, -1):  # exact tests are dear, so only the leaders get them
         leader = None
