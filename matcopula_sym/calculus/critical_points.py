@@ -51,15 +51,22 @@ def _value(terms: Terms, zero: Zero) -> Any:
     for key, coefficient in terms.items():
         value = coefficient * to_number(key.replace(factors=()).expr.xreplace(at))
         for base, exponent in key.factors:
-            value = value * to_number(_tidy(base.xreplace(at)) ** exponent)
+            value = value * to_number(_tidy(base.xreplace(at), exponent) ** exponent)
         values.append(value)
     return total(values)
 
 
-def _tidy(constant: sp.Expr) -> sp.Expr:
+def _tidy(constant: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """One form for a base, so that equal powers of it are seen to be equal."""
     value = to_number(constant)
-    return simplest_form(value) if is_algebraic(value) and constant.has(sp.sin, sp.cos) else to_expr(value)
+    if is_algebraic(value) and constant.has(sp.sin, sp.cos):
+        return simplest_form(value)
+    if is_algebraic(value) and (roots := constant.atoms(sp.CRootOf)) and not exponent.is_Rational:
+        # Symmetry can make 1 − x a conjugate of x. A root of another polynomial would only raise degrees.
+        form = simplest_form(value)
+        if {root.poly for root in form.atoms(sp.CRootOf)} <= {root.poly for root in roots}:
+            return form
+    return to_expr(value)
 
 
 def _angles(terms: Terms) -> Terms:

@@ -60,7 +60,7 @@ def _by_digits(
             chunk = slice(start, start + _DIGIT_CHUNK)
             left, right = _digits(np, xs[chunk], rows).T, _digits(np, ys[chunk], columns).T
             slabs = (slice(k, k + _SLAB) for k in range(0, len(left), _SLAB))
-            table += sum(left[slab].T @ right[slab] for slab in slabs).astype(np.int64)
+            table += np.asarray(sum(left[slab].T @ right[slab] for slab in slabs), np.int64)
         sums += fmpz_mat(table.tolist())
     return _place_values(rows) * sums * _place_values(columns).transpose()
 

@@ -46,6 +46,7 @@ def test_a_parameter_that_enters_squared(a):
     "text, low, high",
     [
         ("u*v+θ*(u*v)^2.018*(1-u)^1.018*(1-v)^1.018", -1.215378510677, 3.377815250859),
+        ("u*v+θ*u^sqrt(2)*(1-u)^sqrt(3)*v^2*(1-v)", -3.225845444, 2.543872473),
         ("u*v+θ*u^1.2*v^1.7*(1-u)^2.3*(1-v)^1.1", -5.138913335585, 2.702416092886),
         ("u*v+θ*(1-(u^2.5+(1-u)^2.5)^0.4)*(1-(v^2.5+(1-v)^2.5)^0.4)", -1, 1),
         ("u*v+4*θ/(9*pi^2)*sin(pi*u)^1.5*sin(pi*v)^1.5", -2.598076211353, 2.598076211353),
@@ -54,6 +55,14 @@ def test_a_parameter_that_enters_squared(a):
 def test_slopes_with_a_common_factor(text, low, high):
     ends = closed_ends(mc.MatrixCopula.from_cdf(text))
     assert [float(mc.evalf(end)) for end in ends] == pytest.approx([low, high], rel=1e-9)
+
+
+def test_extremes_that_symmetry_makes_equal():
+    a = sp.sqrt(2)
+    spread = 1 / sp.sqrt(2 * a - 1)
+    steepest = a * spread * ((1 - spread**2) / 4) ** (a - 1)
+    low, high = closed_ends(mc.MatrixCopula.from_cdf("u*v+θ*(u*v*(1-u)*(1-v))^sqrt(2)"))
+    assert [float(mc.evalf(x)) for x in (-low, high)] == pytest.approx([float(steepest**-2)] * 2, rel=1e-13)
 
 
 def test_waves_with_a_phase():
