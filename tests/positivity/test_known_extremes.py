@@ -12,7 +12,7 @@ from matcopula_sym.calculus.smooth import ANYWHERE, Interval, smooth_terms
 from matcopula_sym.calculus.zeros import zeros_inside
 from matcopula_sym.exact.convert import to_number
 from matcopula_sym.exact.scalar import ONE, ZERO, to_expr
-from matcopula_sym.numerics.branch_and_bound import Minimum
+from matcopula_sym.numerics.minimum import Minimum
 from matcopula_sym.positivity.extremes.on_cells import line_extremes
 
 EXPONENTS = [R(6, 5), R(3, 2), R(2), R(5, 2), R(3)]
