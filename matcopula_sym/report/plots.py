@@ -117,7 +117,8 @@ def region(model: Model, given: Any) -> Any:
         raise InputError(f"a region is drawn for two parameters, not {len(parameters)}")
     np, axes = optional_module("numpy", "plot"), _axes(given)
     if (outline := _outline(model, np)) is not None:
-        axes.fill(*outline, facecolor="lightsteelblue", edgecolor="navy", linewidth=1.2)
+        shapes = optional_module("matplotlib.collections", "plot").PolyCollection
+        axes.add_collection(shapes([outline.T], facecolor="lightsteelblue", edgecolor="navy", linewidth=1.2))
         axes.margins(1 / 8)
     else:
         _shade_exact_region(model, axes, np)

@@ -40,7 +40,7 @@ def test_the_main_job(run):
 @pytest.mark.parametrize("name", FAMILIES)
 def test_json_reads_back_through_sympy(run, name):
     code, result = run("check", FAMILIES[name].cdf, "--json")
-    assert code == (3 if name == "cubic sections" else 0)
+    assert code == 0
     for key in ("rho", "tau"):
         wanted = getattr(FAMILIES[name], key)
         wanted = wanted.xreplace({s: sp.Symbol(s.name) for s in wanted.free_symbols})

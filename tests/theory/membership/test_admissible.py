@@ -95,9 +95,11 @@ def test_polytope_of_a_step_basis():
         assert bool(region.subs({a: x, b: y, c: z})) == (x <= 1 and 1 + x >= 2 * max(abs(y), abs(z)))
 
 
-def test_too_many_parameters_point_elsewhere():
-    with pytest.raises(mc.MatcopulaError, match="verify.*subs"):
-        mc.families.cubic_sections().admissible_region()
+def test_four_parameters_get_a_region():
+    family = mc.families.cubic_sections()
+    region = family.admissible_region()
+    assert region.subs(dict.fromkeys(family.parameters, 1)) == sp.true
+    assert region.subs(dict.fromkeys(family.parameters, 2)) == sp.false
 
 
 def test_boxes():
