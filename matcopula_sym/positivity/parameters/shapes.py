@@ -1,7 +1,5 @@
 """The range of θ in a + θ·f(u)·g(v), as a formula in parameters that shape f and g."""
 
-from typing import NamedTuple
-
 import sympy as sp
 
 from ...calculus.atoms import Terms, X, terms_expr
@@ -13,14 +11,7 @@ from ...errors import MatcopulaError, UndecidedError
 from ...exact.scalar import ONE, ZERO, factored_expr, to_expr
 from ..cells import as_product
 from .line_sets import coefficients_of
-
-
-class ShapedRange(NamedTuple):
-    """[low, high], valid when `condition` holds."""
-
-    low: sp.Expr
-    high: sp.Expr
-    condition: sp.Basic
+from .product_range import ShapedRange
 
 
 def _critical_points(slope: Terms) -> list[sp.Expr]:
