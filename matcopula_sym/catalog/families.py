@@ -18,9 +18,11 @@ from ..basis import Basis, presentation_of
 from ..copula import MatrixCopula, copula_of, model_of
 from ..errors import InputError
 from ..exact.matrix import Mat
+from ..exact.scalar import ONE
 from ..reading.expressions import read_constant, read_formula, read_matrix
 from ..reading.symbols import t
 from ..theory.model.members import derived
+from ..theory.model.weights import doubly_stochastic, masses, model_of_masses
 from ..theory.projection import on_grid
 from . import bases
 
@@ -122,27 +124,54 @@ def haar(p: int, theta: Expression = "theta") -> MatrixCopula:
     return _diagonal(bases.haar(p), theta, [1] * (p - 1))
 
 
-def _of_weights(make: Callable[[int], Basis], weights: Mat) -> MatrixCopula:
-    basis = make(weights.shape[0])
+def _of_weights(make: Callable[[int], Basis], weights: Mat, normalize: bool) -> MatrixCopula:
+    height, width = weights.shape
+    if not height or not width:
+        raise InputError("the matrix has the wrong shape: it is empty")
+    advice = (
+        "for counts or a rectangular matrix with equal row sums and equal column sums, use normalize=True"
+    )
+    if not normalize and height != width:
+        raise InputError(f"the matrix has the wrong shape, {height} × {width}, and must be square; {advice}")
+    weights = masses(weights) if normalize else doubly_stochastic(weights, f"; {advice}")
+    if height != width:
+        across, up = make(height), make(width)
+        model = model_of_masses(presentation_of(across).frame, weights, presentation_of(up).frame)
+        return copula_of(model, across if height > width else up)
+    basis = make(height)
+    weights = weights.scaled(height * ONE) if normalize else weights
     return copula_of(presentation_of(basis).model_of_weights(weights), basis)
 
 
-def bernstein(M: Matrix) -> MatrixCopula:
+def bernstein(M: Matrix, normalize: bool = False) -> MatrixCopula:
     """Density p·ξ(u)ᵀMξ(v), for a doubly stochastic p × p matrix and Bernstein polynomials of degree p − 1.
+
+    With `normalize`, M is any non-negative m × n matrix whose row sums are equal and whose column sums
+    are. The degrees are then m − 1 in u and n − 1 in v. Floats are read as in `checkerboard`.
 
     >>> mc.families.bernstein([[1, 0], [0, 1]]).spearman_rho()
     1/3
+    >>> mc.families.bernstein([[1, 2, 3], [3, 2, 1]], normalize=True).spearman_rho()
+    -1/6
     """
-    return _of_weights(bases.bernstein, read_matrix(M))
+    return _of_weights(bases.bernstein, read_matrix(M), normalize)
 
 
-def checkerboard(M: Matrix) -> MatrixCopula:
-    """Density p·Mᵢⱼ on the cell (i, j) of a p × p grid, for a doubly stochastic matrix.
+def checkerboard(M: Matrix, normalize: bool = False) -> MatrixCopula:
+    """Density p·Mᵢⱼ on the cell (i, j) of a p × p grid, for a doubly stochastic matrix. Rows go with u.
+
+    With `normalize`, M is any non-negative m × n matrix whose row sums are equal and whose column sums
+    are, such as a table of counts. The cell (i, j) of an m × n grid then has the mass Mᵢⱼ/ΣM.
+    Floats that are not doubly stochastic as decimals are taken for the simplest fractions that they round.
 
     >>> mc.families.checkerboard([[1, 0], [0, 1]]).spearman_rho()
     3/4
+    >>> mc.families.checkerboard([[1, 2, 3], [3, 2, 1]], normalize=True).kendall_tau()
+    -2/9
+    >>> mc.families.checkerboard([[1 / 3, 2 / 3], [2 / 3, 1 / 3]]).spearman_rho()
+    -1/4
     """
-    return _of_weights(bases.checkerboard, read_matrix(M))
+    return _of_weights(bases.checkerboard, read_matrix(M), normalize)
 
 
 def approximate(cdf: Expression | MatrixCopula, p: int, kind: str = "bernstein") -> MatrixCopula:

@@ -25,6 +25,7 @@ from .numerals import NOT_FINITE, without_floats
 from .numerals import plain_fraction as plain_fraction
 from .parsing import Parsed, RoleOfT, guarded, parse, parse_condition
 from .remarks import about_parameters, for_each_index
+from .rounding import RoundedMat, float_bits
 from .sizes import Sizer
 from .substitution import named, parameters_of, with_values
 from .symbols import in_name_order, name_key, t, u, unification, v
@@ -270,7 +271,9 @@ def read_matrix(value: Any) -> Mat:
     matrix = Mat.sparse(
         shape[0], shape[1], {place: _read_entry(entry, place) for place, entry in entries.items()}
     )
-    return matrix.substitute(unification(matrix.symbols()))
+    matrix = matrix.substitute(unification(matrix.symbols()))
+    floats = {place: bits for place, entry in entries.items() if (bits := float_bits(entry))}
+    return RoundedMat(matrix, floats) if floats else matrix
 
 
 def _read_entry(entry: Any, place: tuple[int, int]) -> Any:

@@ -28,7 +28,7 @@ from ..reading.symbols import u, v
 from .model.candidate import Formula, Model
 from .model.construction import from_formula
 from .model.frame import Frame
-from .model.typed_functions import partition_matrix
+from .model.weights import partition_matrix
 from .premises import CopulaCdf, CopulaDensity
 
 _SPOTS = (sp.Rational(3, 17), sp.Rational(10, 19), sp.Rational(6, 7))

@@ -22,7 +22,7 @@ from .frame import Frame
 from .members import assumptions
 from .orthonormal import Change, SymmetricChange, gram_schmidt
 from .special_values import poles_of, quietly, with_warning
-from .typed_functions import partition_matrix
+from .weights import partition_matrix
 
 T = TypeVar("T")
 

@@ -14,10 +14,9 @@ from ...calculus.validity import confirm_independence, flaw, require_square_inte
 from ...calculus.writing import function_expr
 from ...errors import InputError, UndecidedError
 from ...exact.conditions import conjunction
-from ...exact.matrix import Mat
 from ...exact.provisos import deriving, domain, require
-from ...exact.scalar import ONE, Scalar, symbols_of, tidy, total
-from ...exact.signs import is_zero, sign
+from ...exact.scalar import ONE, Scalar, symbols_of, tidy
+from ...exact.signs import is_zero
 from ...numerics.digits import digits_of
 from ...positivity.sign.decide import nonnegative
 from ...reading.symbols import t
@@ -147,24 +146,3 @@ def typed_partition(exprs: list[sp.Expr]) -> Frame:
 def partition_frame(parts: Sequence[Function]) -> Frame:
     """ψ = Hξ: the sum, then each function less the first."""
     return Frame([CONSTANT, *(part - parts[0] for part in parts[1:])])
-
-
-def partition_matrix(weights: Mat) -> Mat:
-    """B = p·H⁻ᵀMH⁻¹ for a doubly stochastic M. Entries that hold parameters are left for `verify`."""
-    size = weights.shape[0]
-    for name, matrix in (("row", weights), ("column", weights.T)):
-        for k, row in enumerate(matrix.rows):
-            if not is_zero((found := total(row)) - 1):
-                raise InputError(
-                    f"M is not doubly stochastic: {name} {k} sums to {tidy(found)}; "
-                    "every row and column must sum to 1"
-                )
-    for k, entry in enumerate(weights.entries()):
-        if not (isinstance(entry, Scalar) and symbols_of([entry])) and sign(entry) < 0:
-            raise InputError(
-                f"M is not doubly stochastic: entry {list(divmod(k, size))} is {tidy(entry)}; "
-                "none may be negative"
-            )
-    # H⁻¹ has 1/p in its first column and δᵢⱼ − 1/p in the others, which leaves pM − 1.
-    inner = [[0, *(size * entry - 1 for entry in row[1:])] for row in weights.rows[1:]]
-    return Mat([[ONE] + [0] * (size - 1), *inner])
