@@ -10,9 +10,10 @@ from flint import fmpq_poly
 
 from ..errors import InputError
 from ..exact.scalar import ONE, ZERO, Number, Scalar, symbols_of, total
-from ..exact.signs import by_value, compare, is_zero, rational_inside
+from ..exact.signs import by_value, compare, is_zero
 from . import integration
 from .atoms import Terms, combine, constant_terms, multiply, polynomial_terms
+from .break_order import increasing, merged, moves, order
 from .limits_at_points import limit
 from .normal_form import in_normal_form
 from .smooth import Interval, derivative
@@ -26,7 +27,7 @@ class Piece(NamedTuple):
     @property
     def inside(self) -> Any:
         """A rational point of the piece."""
-        return rational_inside(self.low, self.high)
+        return self.interval.inside
 
     @property
     def interval(self) -> Interval:
@@ -42,13 +43,13 @@ class Function:
     @classmethod
     def of(cls, pieces: Iterable[Piece]) -> "Function":
         """Neighbours with the same formula merge, unless it is one that may be singular between them."""
-        merged: list[Piece] = []
+        kept: list[Piece] = []
         for piece in pieces:
-            if merged and merged[-1].terms == piece.terms and all(key.is_entire for key in piece.terms):
-                merged[-1] = merged[-1]._replace(high=piece.high)
+            if kept and kept[-1].terms == piece.terms and all(key.is_entire for key in piece.terms):
+                kept[-1] = kept[-1]._replace(high=piece.high)
             else:
-                merged.append(piece)
-        return cls(tuple(merged))
+                kept.append(piece)
+        return cls(tuple(kept))
 
     @classmethod
     def smooth(cls, terms: Terms, low: Number = ZERO, high: Number = ONE) -> "Function":
@@ -68,10 +69,15 @@ class Function:
     def breaks(self) -> list[Any]:
         return [piece.low for piece in self.pieces] + [self.pieces[-1].high]
 
+    @property
+    def has_moving_breaks(self) -> bool:
+        return moves(*self.breaks)
+
     def symbols(self) -> set[sp.Symbol]:
         coefficients = symbols_of(c for piece in self.pieces for c in piece.terms.values())
         return coefficients.union(
-            *(key.symbols for p in self.pieces for key in p.terms if key.degree is None)
+            symbols_of(self.breaks),
+            *(key.symbols for p in self.pieces for key in p.terms if key.degree is None),
         )
 
     def map(self, change: Callable[[Piece], Terms]) -> "Function":
@@ -123,9 +129,14 @@ class Function:
 
     def at(self, point: Number, converging: bool = False) -> Any:
         """The limit from the right, or from the left at the last point."""
-        piece = next((p for p in self.pieces if compare(point, p.high) < 0), None)
-        if compare(point, self.pieces[0].low) < 0 or (piece is None and compare(point, self.pieces[-1].high)):
-            raise InputError("a point must lie in [0, 1]")
+        breaks = self.breaks
+        hint = increasing(breaks) if self.has_moving_breaks else sp.true
+        if point in breaks:
+            piece = (*self.pieces, None)[breaks.index(point)]
+        else:
+            piece = next((p for p in self.pieces if order(point, p.high, hint) < 0), None)
+            if order(point, breaks[0], hint) < 0 or (piece is None and order(point, breaks[-1], hint)):
+                raise InputError("a point must lie in [0, 1]")
         return limit((piece or self.pieces[-1]).terms, point, 1 if piece else -1, converging)
 
 
@@ -137,6 +148,8 @@ def common_breaks(functions: Sequence[Function]) -> tuple[list[Any], dict[Any, i
     """(all break points in order, the position of each form of each among them)."""
     points = {point for function in functions for point in function.breaks}
     irrational = any(isinstance(point, Scalar) for point in points)
+    if irrational and moves(*points):
+        return merged(function.breaks for function in functions)
     breaks: list[Any] = []
     position = {}
     for point in sorted(points, key=by_value if irrational else None):

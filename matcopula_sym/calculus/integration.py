@@ -37,6 +37,7 @@ from .atoms import (
     polynomial_terms,
     terms_expr,
 )
+from .break_order import moves
 from .limits_at_points import OneSign, UnboundedError, limit
 from .normal_form import over_lowest_powers
 from .positive_factors import positive_between
@@ -200,7 +201,7 @@ def primitive(terms: Terms, low: Number, high: Number) -> Terms:
 @remembered
 def _fallback_primitive(integrand: sp.Expr, on: Interval, budget: float) -> Terms:
     signed, start = OneSign(integrand), to_expr(on.low)
-    candidate = _by_sympy(signed.expr)
+    candidate = None if moves(*on) else _by_sympy(signed.expr)
     if candidate is not None and _is_continuous_form(candidate, on):
         candidate = candidate.replace(sp.log, lambda x: _real_logarithm(x, on))
         ends = [(start + k * rational(on.inside)) / (k + 1) for k in (1, 7)]
@@ -253,6 +254,8 @@ def _fallback_integral(
     integrand: sp.Expr, kind: Atom | None, start: sp.Expr, end: sp.Expr, budget: float
 ) -> Any:
     integral = unevaluated(integrand, start, end)
+    if start.free_symbols or end.free_symbols:  # the numerical check would sample outside their order
+        return to_number(integral)
     if kind is None or (kind, budget) not in _hopeless:
         signed = OneSign(integrand)
         candidate = None if integrand.has(sp.Integral) else _by_sympy(signed.expr, start, end)

@@ -22,10 +22,11 @@ from ..exact.convert import to_number
 from ..exact.provisos import is_known, require
 from ..exact.roots import exact_value
 from ..exact.scalar import ONE, ZERO, Number, symbols_of, to_expr
-from ..exact.signs import by_value, compare, distinct_in_order, number_ball, sign
+from ..exact.signs import by_value, compare, number_ball, sign
 from ..numerics.intervals import Range, RangeCompiler
 from ..precision import working_bits
 from .atoms import Terms, X, combine, constant_terms, polynomial_terms, terms_expr
+from .break_order import chosen_sign, in_order, known_sign, may_move, moves, side_of_interval
 from .cases import SWITCHES, as_relations, with_cases_as_factors
 from .continuity import singular_where, unwrapped
 from .function import Function, Piece, aligned, combination
@@ -33,7 +34,7 @@ from .limits_at_points import limit
 from .positive_factors import positive_between, sign_between
 from .smooth import Interval, power_terms, rational_polynomial, smooth_terms
 from .wave_quotients import divided_out, divides_by_waves
-from .zeros import zeros_inside
+from .zeros import moving_root, zeros_inside
 
 
 def to_function(expr: sp.Expr, variable: sp.Symbol) -> Function:
@@ -111,7 +112,7 @@ def _applied(expr: sp.Expr, low: Number, high: Number, arguments: list[Terms]) -
         return
     own = [terms_expr(terms) if _is_cut(a) else a for a, terms in zip(expr.args, arguments)]
     cuts = [x for where in singular_where(expr.func, own) for x in _singular_points(expr, where, low, high)]
-    for start, end in pairwise([low, *distinct_in_order(cuts), high]):
+    for start, end in pairwise([low, *in_order(cuts), high]):
         yield Piece(start, end, smooth_terms(expr.func(*own), Interval(start, end)))
 
 
@@ -127,6 +128,8 @@ def _singular_points(expr: sp.Expr, where: sp.Expr, low: Number, high: Number) -
     try:
         return [x for p in convert(where, low, high).pieces for x in zeros_inside(p.terms, p.low, p.high)]
     except (InputError, UndecidedError):
+        if moves(low, high) and where.free_symbols == {X}:
+            raise
         if where.free_symbols - {X}:
             if not (expr.is_Pow or isinstance(expr, sp.log)):  # `smooth_terms` states what those need
                 require(sp.Or(*(positive_between(side * where, *ends) for side in (1, -1))))
@@ -141,6 +144,12 @@ def _singular_points(expr: sp.Expr, where: sp.Expr, low: Number, high: Number) -
 def signed_pieces(function: Function) -> Iterator[tuple[Piece, int]]:
     """Pieces on which the function keeps one sign, with that sign."""
     for low, high, terms in function.pieces:
+        if (may_move() or moves(low, high)) and (line := moving_root(terms)):
+            yield from _around_root(Piece(low, high, terms), *line)
+            continue
+        if moves(low, high):
+            yield from _between_moving_ends(Piece(low, high, terms))
+            continue
         for start, end in pairwise([low, *zeros_inside(terms, low, high), high]):
             piece = Piece(start, end, terms)
             value = limit(terms, piece.inside, 1)
@@ -148,8 +157,37 @@ def signed_pieces(function: Function) -> Iterator[tuple[Piece, int]]:
                 yield piece, sign(value)
             elif is_known(relation(expr := to_expr(value), ">")) or is_known(relation(expr, "<")):
                 yield piece, 1 if is_known(relation(expr, ">")) else -1
+            elif may_move() and (side := known_sign(value)):
+                yield piece, side
             else:
                 raise InputError(f"a case depends on the sign of {expr}; give its parameters values first")
+
+
+def _around_root(piece: Piece, root: Number, slope: Number) -> list[tuple[Piece, int]]:
+    place, rising = side_of_interval(root, piece.low, piece.high), chosen_sign(slope)
+    if place:
+        return [(piece, -place * rising)]
+    return [(piece._replace(high=root), -rising), (piece._replace(low=root), rising)]
+
+
+def _between_moving_ends(piece: Piece) -> Iterator[tuple[Piece, int]]:
+    """The signs are found as far as the ends can move, and then cut to the piece."""
+    low, high, terms = piece
+    if not terms:
+        yield piece, 0
+        return
+    scale = next(iter(terms.values()))
+    wide = Function.smooth(
+        combine([(1 / scale, terms)]), ZERO if moves(low) else low, ONE if moves(high) else high
+    )
+    signed, factor = list(signed_pieces(wide)), chosen_sign(scale)
+    for part, side in signed:
+        place = 1 if part is signed[-1][0] else side_of_interval(part.high, low, high)
+        if place >= 0:
+            yield Piece(low, high if place else part.high, terms), side * factor
+            if place:
+                return
+            low = part.high
 
 
 def _extreme(first: Function, second: Function, wanted: int) -> Function:
@@ -160,7 +198,7 @@ def _extreme(first: Function, second: Function, wanted: int) -> Function:
 
 
 def floor_pieces(piece: Piece) -> Iterator[Piece]:
-    if parameters := terms_expr(piece.terms).free_symbols - {X}:
+    if parameters := (terms_expr(piece.terms).free_symbols - {X}) | symbols_of(piece[:2]):
         raise InputError(
             f"where the formula jumps depends on {min(map(str, parameters))}; give it a value first"
         )
@@ -212,7 +250,7 @@ def _piecewise(expr: sp.Piecewise, low: Number, high: Number, variable: sp.Symbo
 
 
 def _sign_function(comparison: Relational, low: Number, high: Number, variable: sp.Symbol) -> Function:
-    if comparison.lhs == variable and comparison.rhs.is_Rational:
+    if comparison.lhs == variable and comparison.rhs.is_Rational and not moves(low, high):
         cut = to_number(comparison.rhs)
         cuts = [cut] if compare(low, cut) < 0 < compare(high, cut) else []
         sides = [

@@ -79,26 +79,41 @@ class Separable:
         return Separable(left, Mat(rows), [f * g for f in self.right for g in other.right])
 
     def shape_symbols(self) -> set[sp.Symbol]:
-        """Parameters inside the functions, as opposed to the matrix."""
+        """Parameters inside the functions or their break points, as opposed to the matrix."""
         return set().union(*(f.symbols() for f in (*self.left, *self.right)))
 
     @cached_property
+    def has_moving_breaks(self) -> bool:
+        return any(f.has_moving_breaks for f in (*self.left, *self.right))
+
+    @property
     def axes(self) -> tuple[Coordinates, Coordinates]:
+        """Not cached for moving breaks, whose order each caller must find among its own needs."""
+        return self._axes(lowered=False) if self.has_moving_breaks else self._fixed_axes
+
+    @cached_property
+    def _fixed_axes(self) -> tuple[Coordinates, Coordinates]:
         return self._axes(lowered=False)
 
     def _axes(self, lowered: bool) -> tuple[Coordinates, Coordinates]:
         across = Coordinates(self.left, lowered)
         return across, across if self.right is self.left else Coordinates(self.right, lowered)
 
-    @cached_property
+    @property
     def coefficients(self) -> Mat:
         """Over pairs of the columns of `axes`."""
-        return self.axes[0].matrix.T @ self.matrix @ self.axes[1].matrix
+        return self._over(*self.axes) if self.has_moving_breaks else self._fixed_coefficients
+
+    @cached_property
+    def _fixed_coefficients(self) -> Mat:
+        return self._over(*self.axes)
+
+    def _over(self, across: Coordinates, up: Coordinates) -> Mat:
+        return across.matrix.T @ self.matrix @ up.matrix
 
     def unique_coefficients(self) -> Mat:
         """Over atoms among which powers of one base hide no relation."""
-        across, up = self._axes(lowered=True)
-        return across.matrix.T @ self.matrix @ up.matrix
+        return self._over(*self._axes(lowered=True))
 
     def is_zero(self) -> bool:
         """True only with a proof; see `Function.is_zero`."""
@@ -106,14 +121,14 @@ class Separable:
 
     def cells(self) -> Iterator[Cell]:
         """The rectangles where it is not zero, each with just the atoms that it needs."""
-        table = self.coefficients.rows
+        table = (coefficients := self.coefficients).rows
         across, up = ([*zip(pairwise(axis.breaks), axis.places)] for axis in self.axes)
         for u_ends, u_places in across:
             for v_ends, v_places in up:
                 rows = {a: i for a, i in u_places.items() if any(table[i][j] for j in v_places.values())}
                 columns = {b: j for b, j in v_places.items() if any(table[i][j] for i in rows.values())}
                 if rows:
-                    matrix = self.coefficients.select(rows.values(), columns.values())
+                    matrix = coefficients.select(rows.values(), columns.values())
                     yield Cell(Side(*u_ends, tuple(rows)), Side(*v_ends, tuple(columns)), matrix)
 
     def compressed(self) -> "Separable":
@@ -158,7 +173,7 @@ class Separable:
         return sp.Add(*(sp.Mul(c, f, g) for f, row in zip(left, rows) for c, g in row))
 
     def over_atoms(self) -> "Separable":
-        """With all coefficients moved into the matrix; only exponents and rates stay out."""
+        """With all coefficients moved into the matrix; only exponents, rates and break points stay out."""
         if not self.shape_symbols():
             return self
         used = [

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from ..errors import InputError, UndefinedError
+from ..errors import InputError, UndecidedError, UndefinedError
 from ..exact.conditions import nonzero, relation
 from ..exact.convert import to_number
 from ..exact.provisos import is_known, is_possible, remembered, require, using_integers
@@ -32,7 +32,8 @@ from .atoms import (
     terms_expr,
     wave_terms,
 )
-from .positive_factors import positive_between
+from .break_order import moves
+from .positive_factors import positive_between, sign_between
 
 _LINEAR = monomial(1)
 _AS_EXPONENTIALS = (sp.sinh, sp.cosh)
@@ -44,6 +45,11 @@ class Interval(NamedTuple):
 
     @property
     def inside(self) -> fmpq:
+        if moves(self.low, self.high):
+            raise UndecidedError(
+                f"this cannot be done between the moving break points {to_expr(self.low)} and "
+                f"{to_expr(self.high)}; give their parameters values first"
+            )
         return rational_inside(self.low, self.high)
 
 
@@ -135,11 +141,24 @@ def _wave(expr: sp.Expr, on: Interval) -> Terms:
 
 def side_of(expr: sp.Expr, on: Interval) -> int:
     """The sign of a base. One with parameters counts as positive, unless the domain says otherwise."""
-    value = to_number(expr.xreplace({X: rational(on.inside)}))
+    if moves(*on) and expr.free_symbols == {X}:
+        return _side_between_moving_ends(expr, on)
+    value = to_number(expr if moves(*on) else expr.xreplace({X: rational(on.inside)}))
     if not symbols_of([value]):
         return sign(value)
     positive, negative = (is_possible(_positive(side * expr, on)) for side in (1, -1))
     return -1 if negative and not positive else 1
+
+
+def _side_between_moving_ends(expr: sp.Expr, on: Interval) -> int:
+    """For a base with no parameter, which keeps its sign as far as the ends can move."""
+    low, high = (to_expr(limit if moves(end) else end) for end, limit in zip(on, ANYWHERE))
+    if not (side := sign_between(expr, low, high)):
+        shown = expr.xreplace({X: sp.Symbol("t")})
+        raise UndecidedError(
+            f"the sign of {shown} depends on where the break points lie; give their parameters values first"
+        )
+    return side
 
 
 def _positive(base: sp.Expr, on: Interval) -> sp.Basic:
@@ -189,7 +208,8 @@ def _positive_parts(terms: Terms, on: Interval) -> tuple[sp.Expr, list[tuple[sp.
 
 def _not_real(expr: sp.Expr, on: Interval) -> InputError:
     shown = str(expr.xreplace({X: sp.Symbol("t")}))
-    return UndefinedError(f"{shown} is not real at t = {on.inside}; every function must be real on [0, 1]")
+    where = to_expr((on.low + on.high) / 2) if moves(*on) else on.inside
+    return UndefinedError(f"{shown} is not real at t = {where}; every function must be real on [0, 1]")
 
 
 def power_terms(terms: Terms, exponent: sp.Expr, on: Interval) -> Terms:

@@ -20,6 +20,7 @@ from ..exact.scalar import ONE, collect, to_expr, total
 from ..exact.signs import rational_inside
 from ..reading.symbols import u, v
 from .atoms import UNIT, terms_expr
+from .break_order import moves
 from .cases import SWITCHES, as_relations, with_cases_as_factors
 from .function import aligned
 from .piecewise import to_function
@@ -195,7 +196,7 @@ def _cases(expr: sp.Piecewise) -> Products:
             chosen = next((k for k, region in enumerate(regions) if region.at(x, y)), None)
             if chosen is None:
                 raise NotSeparableError(
-                    f"the Piecewise has no value (NaN) at u = {x}, v = {y}; "
+                    f"the Piecewise has no value (NaN) at u = {to_expr(x)}, v = {to_expr(y)}; "
                     "add a last branch with the condition True"
                 )
             if chosen not in branches:
@@ -239,4 +240,8 @@ def _only(value: sp.Expr, test: sp.Basic) -> sp.Expr:
 def _strips(axis: int, variable: sp.Symbol, regions: list[Separable]) -> list[tuple[Any, sp.Basic]]:
     """(an inner point, the condition) for each strip between the regions' break points."""
     cells = aligned([f for region in regions for f in (region.left, region.right)[axis]])
-    return [(rational_inside(low, high), _between(variable, low, high)) for low, high, _ in cells]
+    # A step function's value at a break is that to its right, which serves where no fixed point does.
+    return [
+        (low if moves(low, high) else rational_inside(low, high), _between(variable, low, high))
+        for low, high, _ in cells
+    ]

@@ -8,13 +8,15 @@ from flint import arb, arb_mat, fmpq
 from ..errors import InputError, UndecidedError
 from ..exact.balls import ball, compile_balls
 from ..exact.conditions import points_in, relation
+from ..exact.convert import substitute
 from ..exact.provisos import domain, require
 from ..exact.roots import rational
 from ..exact.scalar import to_expr
-from ..exact.signs import number_ball, rational_inside
+from ..exact.signs import compare, number_ball, rational_inside
 from ..numerics.intervals import Range, RangeCompiler
 from ..precision import working_bits
 from .atoms import Atom, Terms, X, terms_expr
+from .break_order import moves
 from .function import Function, Piece, aligned
 from .limits_at_points import UnboundedError, limit, sympy_limit
 
@@ -43,6 +45,8 @@ def require_square_integrable(function: Function) -> None:
 def flaw(function: Function) -> str | None:
     """Why the function is not in L²[0, 1], as the end of a sentence; `None` if it is."""
     for piece in function.pieces:
+        if moves(piece.low, piece.high):
+            continue  # judged when the parameters get values
         if not all(key.is_entire for key in piece.terms) and not _is_tame(piece.terms):
             expr = terms_expr(piece.terms)
             if expr.free_symbols - {X}:
@@ -128,7 +132,10 @@ def _have_full_rank(functions: Sequence[Function], point: dict[sp.Symbol, sp.Exp
     for bits in (64, 64 + 40 * size):
         rows = []
         with working_bits(bits):
-            for low, high, listed in aligned(functions):
+            for *ends, listed in aligned(functions):
+                low, high = (substitute(end, point) for end in ends)
+                if compare(low, high) >= 0:
+                    return False
                 start, end = (
                     rational_inside(low, (7 * low + high) / 8),
                     rational_inside((low + 7 * high) / 8, high),

@@ -1,17 +1,21 @@
 """From a `Function` back to SymPy."""
 
 import copyreg
+from itertools import pairwise
+from typing import Any
 
 import sympy as sp
 from flint import fmpq_poly
 
-from ..exact.convert import generator_for
+from ..exact.convert import generator_for, to_number
+from ..exact.provisos import deriving
 from ..exact.roots import rational
 from ..exact.scalar import Scalar, factored_expr, of_generator, tidy, to_expr, total
 from ..reading.symbols import t
 from .atoms import Atom, Terms, X, as_polynomial
+from .break_order import increasing
 from .function import Function
-from .piecewise import to_function
+from .piecewise import convert, to_function
 
 _MOST_FACTORS_DEGREE = 40
 
@@ -54,5 +58,20 @@ def function_expr(function: Function, variable: sp.Expr, factored: bool = False)
     return sp.Piecewise(*branches, (last[0], True), evaluate=False)
 
 
-# Atoms belong to one process, so a function is pickled as its formula.
-copyreg.pickle(Function, lambda function: (to_function, (function_expr(function, t), t)))
+def from_pieces(breaks: list[sp.Expr], formulas: list[sp.Expr]) -> Function:
+    """From increasing break points, and a smooth formula in t between each two."""
+    points = [to_number(x) for x in breaks]
+    with deriving(increasing(points)):
+        parts = [convert(f.xreplace({t: X}), *ends) for f, ends in zip(formulas, pairwise(points))]
+    return Function.of(piece for part in parts for piece in part.pieces)
+
+
+def _pickled(function: Function) -> tuple[Any, ...]:
+    """Atoms belong to one process, so a function is pickled as its formula."""
+    if not function.has_moving_breaks:
+        return to_function, (function_expr(function, t), t)
+    # A Piecewise does not say in which order its breaks lie.
+    return from_pieces, ([*map(to_expr, function.breaks)], [piece_expr(p.terms, t) for p in function.pieces])
+
+
+copyreg.pickle(Function, _pickled)

@@ -11,11 +11,23 @@ from ..exact.convert import to_number
 from ..exact.elimination import UNKNOWN, is_algebraic, norm, of_root, univariate
 from ..exact.matrix import Mat
 from ..exact.roots import real_roots
-from ..exact.scalar import Number, Scalar, common_ring, of_generator, symbols_of, to_expr, total
+from ..exact.scalar import (
+    ONE,
+    ZERO,
+    Number,
+    Scalar,
+    common_ring,
+    generators_of,
+    of_generator,
+    symbols_of,
+    to_expr,
+    total,
+)
 from ..exact.signs import compare, distinct_in_order, is_zero, number_ball, rational_bounds
 from ..numerics.intervals import Range, RangeCompiler
 from ..precision import working_bits
-from .atoms import Terms, X, terms_expr
+from .atoms import UNIT, Terms, X, monomial, terms_expr
+from .break_order import moves, side_of_interval
 from .charts import charts_for
 from .normal_form import in_normal_form
 
@@ -128,6 +140,15 @@ def _numerator(terms: Terms) -> Terms:
     }
 
 
+def moving_root(terms: Terms) -> tuple[Any, Any] | None:
+    """(root, slope) of a linear function whose root is a rational function of the parameters."""
+    if terms.keys() != {UNIT, monomial(1)}:
+        return None
+    root = -terms[UNIT] / (slope := terms[monomial(1)])
+    is_rational = all(g.expr.is_Symbol or not g.symbols for g in generators_of(root))
+    return (root, slope) if moves(root) and is_rational else None
+
+
 def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
     """The zeros in the open interval, increasing. The zero function has none."""
     if len(terms) <= 1 and all(key.wave is None and not key.factors for key in terms):
@@ -141,6 +162,9 @@ def zeros_inside(terms: Terms, low: Number, high: Number) -> list[Any]:
             f"the break point where {shown} changes sign depends on {min(map(str, parameters))}; "
             "give that parameter a value first"
         )
+    if moves(low, high):
+        around = zeros_inside(terms, ZERO if moves(low) else low, ONE if moves(high) else high)
+        return [x for x in around if not side_of_interval(x, low, high)]
     charted = chart_zeros(terms, low, high)
     if charted is None and (top := _numerator(terms)) != terms:
         charted = chart_zeros(top, low, high) if top else []

@@ -33,6 +33,11 @@ def domain() -> Boolean:
     return _domain.get()
 
 
+def needed() -> frozenset[Boolean] | None:
+    """What the innermost block has required so far; `None` where nobody collects it."""
+    return None if (needs := _needs.get()) is None else frozenset(needs)
+
+
 def is_known(condition: Boolean) -> bool:
     return condition is sp.true or implies(domain(), condition)
 

@@ -11,7 +11,7 @@ from ...exact.matrix import Mat
 from ...exact.scalar import ZERO, Number, collect, symbols_of, to_expr, total
 from ...exact.signs import compare
 from ...exact.simplex import maximise
-from ..cells import is_step_function
+from ..cells import is_step_function, value_at
 from ..polynomials.bernstein import to_bernstein
 from ..polynomials.patches import patches_of
 from .clauses import readable_relation
@@ -36,11 +36,22 @@ def linear_parts(matrix: Mat, parameters: Sequence[sp.Symbol]) -> list[Mat]:
 
 
 def corner_values(function: Separable) -> list[Any] | None:
-    """Finitely many values that decide the sign, for a function that is bilinear on each cell."""
+    """Finitely many values that decide the sign, for a function that is bilinear on each cell.
+
+    With break points that move, they decide where those lie in the order that the model needs.
+    """
     if is_step_function(function):
         return list(dict.fromkeys(function.coefficients.entries()))
     if any(key.degree not in (0, 1) for axis in function.axes for _, key in axis.columns):
         return None
+    if function.has_moving_breaks:
+        corners = (
+            (c, x, y)
+            for c in function.cells()
+            for x in (c.across.low, c.across.high)
+            for y in (c.up.low, c.up.high)
+        )
+        return list(dict.fromkeys(value_at(*corner) for corner in corners))
     patches = (patch for cell in function.cells() for patch in patches_of(cell) or ())
     return list(dict.fromkeys(entry for patch in patches for entry in to_bernstein(patch.matrix).entries()))
 

@@ -7,6 +7,7 @@ import sympy as sp
 from flint import fmpq, fmpz
 
 from ... import limits
+from ...calculus.break_order import moving_breaks
 from ...calculus.coordinates import independent_subset, transformed, unit_vector
 from ...calculus.function import CONSTANT, IDENTITY, Function
 from ...calculus.limits_at_points import UnboundedError
@@ -30,7 +31,7 @@ from .lines import stray_lines
 
 def from_formula(formula: Formula, stated: sp.Basic = sp.true) -> Model:
     stage("finding a basis")
-    with deriving(stated) as needs:
+    with deriving(stated) as needs, moving_breaks():
         model = _least_model(formula, needs)
     model = replace(
         model, stated=stated, needs=frozenset(sp.And.make_args(conjunction(needs, stated))) - {sp.true}

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 import sympy as sp
 from flint import arb
 
+from ...calculus.break_order import sample_in
 from ...calculus.function import CONSTANT, Function, common_breaks
 from ...calculus.separable import Separable
 from ...calculus.writing import function_expr
 from ...exact.balls import ball
 from ...exact.conditions import points_in
 from ...exact.matrix import Mat
-from ...exact.provisos import deriving
+from ...exact.provisos import deriving, require
 from ...exact.scalar import Scalar, to_expr
+from ...exact.signs import sample_points
 from ...precision import working_bits
 from ...reading.symbols import t, u, v
 from ...verdict import Verdict
@@ -44,7 +46,10 @@ def _derived(function: Separable) -> second_opinion.Derived:
 
 def _members(formula: sp.Expr, given: sp.Basic) -> list[dict[sp.Symbol, sp.Expr]]:
     symbols = (formula.free_symbols - {u, v}) | given.free_symbols
-    return points_in(given, symbols, _MEMBERS * min(len(symbols), 2) or 1)
+    found = points_in(given, symbols, _MEMBERS * min(len(symbols), 2) or 1)
+    if found or (sample := sample_in(given)) is None:
+        return found
+    return [point | sample for point in sample_points(symbols, _MEMBERS)]
 
 
 def check_model(model: Model) -> None:
@@ -52,7 +57,9 @@ def check_model(model: Model) -> None:
     assert model.formula
     kind, formula = model.formula
     members = _members(formula, sp.And(model.stated, *model.needs))
-    derived = _derived(model.cdf if kind == "cdf" else model.density)
+    with deriving(model.stated):
+        require(model.frame.order)
+        derived = _derived(model.cdf if kind == "cdf" else model.density)
     edges = kind == "cdf" and not model.residual and not model.lines
     second_opinion.compare(formula, derived, members, edges, _enclosed)
     if kind == "cdf":

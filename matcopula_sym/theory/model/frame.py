@@ -7,11 +7,12 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from ...calculus.break_order import needs_on
 from ...calculus.coordinates import closed_inner_products, independent_subset, inner_products, unit_vector
-from ...calculus.function import CONSTANT, IDENTITY, Function
+from ...calculus.function import CONSTANT, IDENTITY, Function, common_breaks
 from ...calculus.piecewise import reflected
 from ...exact.matrix import Mat
-from ...exact.provisos import derived_property, domain
+from ...exact.provisos import derived_property, domain, require
 from ...exact.scalar import ONE, ZERO
 
 
@@ -23,16 +24,25 @@ class Frame:
     uncentred: list[sp.Expr] | None = None
     #: what reading those formulas required of their parameters
     needs: frozenset[sp.Basic] = frozenset()
+    #: what was required to put break points that move in one order; its integrals keep to that
+    order: sp.Basic = sp.true
 
     def __init__(self, functions: Sequence[Function], primitives: Sequence[Function] | None = None) -> None:
         self.functions = list(functions)
         self.size, self.stated = len(self.functions), domain()
+        if self.has_moving_breaks:
+            self.order = needs_on(common_breaks(self.functions)[0])
+            self.needs = frozenset(sp.And.make_args(self.order)) - {sp.true}
         if primitives is not None:
             self.primitives = list(primitives)
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = ("functions", "size", "stated", "typed", "uncentred", "needs", "primitives")
+        kept = ("functions", "size", "stated", "typed", "uncentred", "needs", "order", "primitives")
         return {name: value for name, value in vars(self).items() if name in kept}
+
+    @property
+    def has_moving_breaks(self) -> bool:
+        return any(f.has_moving_breaks for f in self.functions)
 
     @property
     def has_primitives(self) -> bool:
@@ -58,6 +68,7 @@ class Frame:
 
     @derived_property
     def gram(self) -> Mat:
+        require(self.order)
         closed = closed_inner_products(self.functions, self.functions)
         return closed or _symmetric(self.functions, self.independence, skip=1)
 
@@ -72,6 +83,7 @@ class Frame:
 
     @derived_property
     def primitive_means(self) -> Mat:
+        require(self.order)
         known = self.has_primitives or all(
             a.is_entire for f in self.functions for p in f.pieces for a in p.terms
         )
@@ -82,6 +94,7 @@ class Frame:
     @derived_property
     def theta(self) -> Mat:
         """∫ Ψψᵀ. Where the integrals do not close, Θ + Θᵀ = e₁e₁ᵀ supplies half of them."""
+        require(self.order)
         if closed := closed_inner_products(self.primitives, self.functions):
             return closed
         entries = {(0, 0): fmpq(1, 2)}
@@ -96,18 +109,21 @@ class Frame:
     @derived_property
     def primitive_gram(self) -> Mat:
         """∫ ΨΨᵀ."""
+        require(self.order)
         closed = closed_inner_products(self.primitives, self.primitives)
         return closed or _symmetric(self.primitives, self.independence.scaled(ZERO), skip=0)
 
     @derived_property
     def mirrored(self) -> "Frame":
         """ψ(1 − t)."""
+        require(self.order)
         primitives = [IDENTITY, *(reflected(f).scaled(-ONE) for f in self.primitives[1:])]
         return Frame([reflected(f) for f in self.functions], primitives)
 
     def leading(self, size: int) -> "Frame":
         if size == self.size:
             return self
+        require(self.order)
         frame = Frame(self.functions[:size], self.primitives[:size])
         frame.gram = self.gram.select(range(size), range(size))
         return frame
@@ -116,6 +132,7 @@ class Frame:
         """(a frame that begins with this one and spans the other, each one's functions in it)."""
         if other is self:
             return self, Mat.identity(self.size), Mat.identity(self.size)
+        require(sp.And(self.order, other.order))
         chosen, rows = independent_subset(self.functions + other.functions)
         mine, theirs = range(self.size), range(self.size, self.size + other.size)
         columns = range(len(chosen))

@@ -8,17 +8,19 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from ...calculus.atoms import X
+from ...calculus.break_order import chosen_sign, in_order, moves
 from ...calculus.cases import STEPS, as_relations, branches, with_cases_as_factors
+from ...calculus.coordinates import transformed
 from ...calculus.function import CONSTANT, Function, Piece, common_breaks
 from ...calculus.piecewise import convert, floor_pieces, signed_pieces, to_function
 from ...calculus.separable import Separable
 from ...calculus.splitting import split
-from ...errors import InputError, NotSeparableError, UndecidedError
+from ...errors import InputError, NotSeparableError, UndecidedError, UndefinedError
 from ...exact.conditions import relation
 from ...exact.convert import to_number
 from ...exact.provisos import require
 from ...exact.scalar import ONE, ZERO, to_expr
-from ...exact.signs import distinct_in_order, is_proved_zero
+from ...exact.signs import is_proved_zero
 from ...reading.symbols import u, v
 from .candidate import Line
 
@@ -34,7 +36,11 @@ def _switching_points(formula: sp.Expr, variable: sp.Symbol) -> Iterator[Any]:
             parts = split(gap).minimal() if gap.has(variable) else Separable.product()
         except NotSeparableError:
             continue
-        for function in parts.left if variable == u else parts.right:
+        parts = parts if variable == u else parts.transposed()
+        functions = list(parts.left)
+        if parts.matrix.symbols() and len((reduced := parts.matrix.T.rref())[1]) == 1:
+            functions += transformed(reduced[0], parts.left)  # u − a, beside u and 1
+        for function in functions:
             try:
                 yield from [piece.low for piece, _ in signed_pieces(function)]
             except (InputError, UndecidedError):  # then it was no case of its own
@@ -44,9 +50,28 @@ def _switching_points(formula: sp.Expr, variable: sp.Symbol) -> Iterator[Any]:
             yield from (p.low for piece in to_function(inner, variable).pieces for p in floor_pieces(piece))
 
 
-def _restricted(formula: sp.Expr, variable: sp.Symbol, at: sp.Expr) -> sp.Expr:
+def _settled(node: sp.Basic, variable: sp.Symbol, at: sp.Expr) -> sp.Basic:
+    """At this value, with the cases decided that then turn on the order of moving breaks: 0 < a."""
+    if node == variable or not node.has(variable):
+        return at if node == variable else node
+    if isinstance(node, sp.Piecewise):
+        pairs = [[_settled(x, variable, at) for x in pair] for pair in node.args]
+        return sp.Piecewise(*pairs) if any(test is not sp.false for _, test in pairs) else sp.nan
+    parts = [_settled(part, variable, at) for part in node.args]
+    if not any(part.has(u, v, sp.nan, sp.zoo) for part in parts):
+        if isinstance(node, Relational):
+            return node.func(chosen_sign(to_number(parts[0] - parts[1])), 0)
+        if isinstance(node, sp.Min | sp.Max):
+            return to_expr(in_order(map(to_number, parts))[0 if node.func is sp.Min else -1])
+        if isinstance(node, sp.Abs | sp.sign | sp.Heaviside):
+            side = chosen_sign(to_number(parts[0]))
+            return side * parts[0] if node.func is sp.Abs else node.func(side, *parts[1:])
+    return node.func(*parts)
+
+
+def _restricted(formula: sp.Expr, variable: sp.Symbol, at: sp.Expr, moving: bool) -> sp.Expr:
     try:
-        value = formula.xreplace({variable: at})
+        value = _settled(formula, variable, at) if moving else formula.xreplace({variable: at})
     except (TypeError, ValueError):  # a condition compares what has no value
         return sp.nan
     zeros = [power for power in value.atoms(sp.Pow) if power.base == 0]
@@ -64,7 +89,9 @@ def _excess(line: sp.Expr, limits: Function, marks: list[Any]) -> Function:
         inside = Function.supported_on([CONSTANT.pieces[0]._replace(low=low, high=high)])
         try:
             typed = Function.supported_on(convert(line, low, high).pieces)
-        except InputError:
+        except InputError as error:
+            if moves(*marks) and not (isinstance(error, UndefinedError) or "NaN" in str(error)):
+                raise  # the line has a value, which must not go unchecked
             continue
         pieces += [p for p in (typed - limits * inside).pieces if p.terms]
     parts = [Function.supported_on([piece]) for piece in pieces]
@@ -89,11 +116,11 @@ def stray_lines(typed: sp.Expr, cdf: Separable) -> tuple[Line, ...]:
     formula = as_relations(with_cases_as_factors(typed, u, v))
     curves = list(_curves_that_matter(formula))
     shared = [*common_breaks([*cdf.left, *cdf.right])[0], *map(to_number, _ACROSS_CURVES * bool(curves))]
-    marks = {z: distinct_in_order([*shared, *_switching_points(formula, z)]) for z in (u, v)}
-    found = []
+    marks = {z: in_order([*shared, *_switching_points(formula, z)]) for z in (u, v)}
+    found, moving = [], moves(*marks[u], *marks[v])
     for own, other, function in ((u, v, cdf), (v, u, cdf.transposed())):
         for x in marks[own]:
-            if (line := _restricted(formula, own, to_expr(x))) is sp.nan:
+            if (line := _restricted(formula, own, to_expr(x), moving)) is sp.nan:
                 continue
             limits = function.section([f.at(x, True) for f in function.left])
             if not (excess := _excess(line.xreplace({other: X}), limits, marks[other])).is_zero():
@@ -101,7 +128,7 @@ def stray_lines(typed: sp.Expr, cdf: Separable) -> tuple[Line, ...]:
                 found.append(Line(along if own == u else along.transposed(), {own.name: to_expr(x)}))
             if own == u:
                 places = [*marks[v], *(_switching_points(line, v) if curves else ())]
-                found += _stray_points(line, limits, to_expr(x), distinct_in_order(places))
+                found += _stray_points(line, limits, to_expr(x), in_order(places), moving)
     if curves and not found:
         raise UndecidedError(
             f"cannot tell whether the cdf is continuous along {curves[0]} = 0; drop that case"
@@ -109,9 +136,11 @@ def stray_lines(typed: sp.Expr, cdf: Separable) -> tuple[Line, ...]:
     return tuple(found)
 
 
-def _stray_points(line: sp.Expr, limits: Function, x: sp.Expr, places: list[Any]) -> Iterator[Line]:
+def _stray_points(
+    line: sp.Expr, limits: Function, x: sp.Expr, places: list[Any], moving: bool
+) -> Iterator[Line]:
     for y in places:
-        value = _restricted(line, v, to_expr(y))
+        value = _restricted(line, v, to_expr(y), moving)
         if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
             continue
         if not is_proved_zero(to_expr(excess := to_number(value) - limits.at(y, True))):

@@ -15,7 +15,7 @@ from ...errors import InputError, MatcopulaError, OutsideDomainError, UndefinedE
 from ...exact.conditions import at_values, conjunction, implies, without_poles
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
-from ...exact.provisos import deriving
+from ...exact.provisos import deriving, require
 from ...exact.scalar import denominator, symbols_of, to_expr
 from ...printing.text import point_text, readable
 from ...reading.substitution import with_values
@@ -35,6 +35,7 @@ def derived(operation: Callable[..., Model], *arguments: Any, stated: Boolean = 
     if implies(stated := conjunction([stated, *(model.stated for model in models)]), sp.false):
         raise InputError("no parameter value meets the assumptions of all the copulas at once")
     with deriving(stated) as needs:
+        require(sp.And(*(model.frame.order for model in models)))
         result = operation(*arguments)
     needs.update(result.needs, *(part.needs for part in parts if isinstance(part, Model | Frame)))
     typed = [part.expr if isinstance(part, Formula) else part for part in parts]
@@ -143,6 +144,7 @@ def _in_same_order(member: Model, family: Model, values: Values) -> Model:
         or member.parameters
         or member.residual
         or not family.frame.symbols
+        or family.frame.has_moving_breaks
     ):
         return member
     try:

@@ -91,6 +91,7 @@ class Presentation:
 
         def with_conditions() -> T:
             with deriving() as needs:
+                require(frame.order)
                 result = work()
             if frame.names:
                 needs |= frame.needs

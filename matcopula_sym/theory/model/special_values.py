@@ -161,6 +161,7 @@ class _Derivation:
 
     def _with_exceptions(self, model: Model) -> list[sp.Expr]:
         with deriving(model.stated) as needs:
+            require(model.frame.order)
             general = self._work(model)
         if not model.parameters or (model.is_plain and not needs):
             return general

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from ...calculus.break_order import moving_breaks, needs_on
 from ...calculus.coordinates import independent_subset, inner_products
 from ...calculus.function import CONSTANT, Function, combination
 from ...calculus.piecewise import to_function
@@ -25,10 +26,12 @@ from .frame import Frame
 
 
 def read_members(exprs: Sequence[sp.Expr]) -> list[Function]:
-    functions = []
+    functions: list[Function] = []
     for k, expr in enumerate(exprs):
+        needs_so_far = needs_on(x for f in functions for x in f.breaks)
         try:
-            with deriving() as needs:
+            with deriving() as needs, moving_breaks():
+                require(needs_so_far)
                 function = to_function(expr, t)
         except InputError as error:
             raise type(error)(f"function {k + 1}, {expr}: {error}") from None
@@ -138,7 +141,9 @@ def check_partition(parts: Sequence[Function], exprs: Sequence[sp.Expr]) -> None
 def typed_partition(exprs: list[sp.Expr]) -> Frame:
     with deriving() as needs:
         check_partition(parts := read_members(exprs), exprs)
-    frame = partition_frame(parts)
+        frame = partition_frame(parts)
+    if frame.has_moving_breaks:  # its own pieces hold for one order of the breaks only
+        frame.typed = [sp.S.One, *(expr - exprs[0] for expr in exprs[1:])]
     frame.needs = frozenset(needs)
     return frame
 
