@@ -230,5 +230,4 @@ def merged(lists: Iterable[Sequence[Number]]) -> tuple[list[Any], dict[Any, int]
 
 def needs_on(points: Iterable[Number]) -> Boolean:
     """What has been required so far of the parameters in these points."""
-    symbols = symbols_of(points)
-    return sp.And(*(need for need in needed() or () if need.free_symbols <= symbols))
+    return _related(needed() or (), symbols_of(points))

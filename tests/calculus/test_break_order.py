@@ -67,9 +67,9 @@ def at(expr, values):
     return expr.subs({s: values[s.name] for s in expr.free_symbols if s.name in values})
 
 
-def outcome(work):
+def outcome(work, *arguments, **values):
     try:
-        return work()
+        return work(*arguments, **values)
     except MatcopulaError:
         return None
 
@@ -77,19 +77,19 @@ def outcome(work):
 @pytest.mark.parametrize("kind, formula", FAMILIES)
 def test_formulas_agree_with_members_that_have_fixed_breaks(kind, formula):
     family = build(kind, formula)
-    questions = [lambda c: c.spearman_rho(), lambda c: c.density(R(3, 11), R(10, 13))]
+    questions = [lambda c: c.spearman_rho()]
     questions += [lambda c: c.kendall_tau()] * ("sin" not in formula and "3/2" not in formula)
-    answers = [question(family) for question in questions[::2]]
-    inside = 0
+    answers = [question(family) for question in questions]
+    inside, x, y = 0, R(3, 11), R(10, 13)
     for point in POINTS:
         values = {s.name: point.get(s.name, R(1, 9)) for s in family.parameters}
-        fixed = outcome(lambda: build(kind, at(read_formula(formula), values)))
-        assert outcome(lambda: family.subs(**values)) == fixed
+        fixed = outcome(build, kind, at(read_formula(formula), values))
+        assert outcome(family.subs, **values) == fixed
         if at(family.assumptions, values) is sp.true:
             inside += 1
-            for question, answer in zip(questions[::2], answers):
+            for question, answer in zip(questions, answers):
                 assert abs(sp.N(at(answer, values) - question(fixed), 30)) < 1e-25
-            assert at(family.density(), {**values, "u": R(3, 11), "v": R(10, 13)}).equals(questions[1](fixed))
+            assert at(family.density(), {**values, "u": x, "v": y}).equals(fixed.density(x, y))
     assert inside
 
 
@@ -140,3 +140,15 @@ def test_a_line_of_its_own_at_a_moving_break_is_seen():
 def test_other_moving_breaks_are_refused(case):
     with pytest.raises(MatcopulaError, match="depends on a"):
         mc.MatrixCopula.from_density(f"1 + {case}*(1-2*v)")
+
+
+@pytest.mark.parametrize("a", [R(1, 5), R(1, 3), R(2, 5), R(1, 2), R(4, 5)])
+def test_formulas_cover_every_order(a):
+    def height(x):
+        return min(x / a, (1 - x) / (1 - a))
+
+    family, values = mc.MatrixCopula.from_cdf(TENT).assuming("0 < a < 1"), {"a": a, "theta": 1}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert at(family.blomqvist_beta(), values) == 4 * height(R(1, 2)) ** 2
+        assert at(family.cdf("1/2", "1/3"), values) == R(1, 6) + height(R(1, 2)) * height(R(1, 3))

@@ -16,8 +16,16 @@ from typing import TypeVar
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from ...calculus.break_order import increasing, sample_in
 from ...calculus.cases import CASES, parameter_tests
-from ...errors import AssumptionWarning, DefectError, MatcopulaError, OutsideDomainError, UndefinedError
+from ...errors import (
+    AssumptionWarning,
+    DefectError,
+    MatcopulaError,
+    OutsideDomainError,
+    TimeLimitError,
+    UndefinedError,
+)
 from ...exact.conditions import (
     Values,
     at_values,
@@ -32,7 +40,7 @@ from ...exact.conditions import (
     without_poles,
 )
 from ...exact.provisos import deriving, require
-from ...exact.scalar import generators_of
+from ...exact.scalar import ONE, ZERO, generators_of, symbols_of
 from ...exact.signs import is_proved_zero
 from ...printing.text import readable
 from ...reading.symbols import t, u, v
@@ -103,6 +111,15 @@ def cases(model: Model, kinds: tuple[type, ...] = CASES) -> Iterator[tuple[Boole
         yield from ((sp.And(side, inner), member) for inner, member in cases(part, kinds))
 
 
+def open_orders(model: Model, needs: Iterable[Boolean]) -> tuple[list[Boolean], Boolean]:
+    """(needs that only pick one order of moving breaks, such as a < b; those that keep them in (0, 1))."""
+    breaks = {x for f in model.frame.functions for x in f.breaks[1:-1]}
+    inside = sp.And(model.stated, *(increasing([ZERO, x, ONE]) for x in breaks))
+    tests = [x for x in needs if isinstance(x, sp.Lt | sp.Gt) and x.free_symbols <= symbols_of(breaks)]
+    chosen = [x for x in tests if sample_in(sp.And(inside, x.func(x.rhs, x.lhs))) is not None]
+    return sorted(chosen, key=sp.default_sort_key), sp.And(*(x for x in tests if x not in chosen))
+
+
 def poles_of(values: Iterable[sp.Expr], given: Boolean) -> Iterator[Boolean]:
     """The conditions under which the formulas do not read 0/0 or 0·∞."""
     for value in values:
@@ -165,6 +182,8 @@ class _Derivation:
             general = self._work(model)
         if not model.parameters or (model.is_plain and not needs):
             return general
+        if model.frame.has_moving_breaks and (both := self._in_either_order(model, needs | model.needs)):
+            return both
         needs |= model.needs
         needs.update(list(poles_of(general, sp.And(model.stated, conjunction(needs, model.stated)))))
         branches: list[list[tuple[sp.Expr, Boolean]]] = [[] for _ in general]
@@ -173,6 +192,25 @@ class _Derivation:
                 if not _agrees(value, values, special):
                     own.append((special, equations(values)))
         return [sp.Piecewise(*own, (value, True)) if own else value for own, value in zip(branches, general)]
+
+    def _in_either_order(self, model: Model, needs: set[Boolean]) -> list[sp.Expr] | None:
+        """On both sides of an order that was chosen; `None` if there is none, or a side has no answer."""
+        tests, inside = open_orders(model, needs)
+        self._members += 2 * bool(tests)
+        if not tests or self._members > _MOST_MEMBERS:
+            return None
+        try:
+            with deriving(model.stated) as left_over:
+                first, second = (
+                    self.only_if(side, restricted(model, sp.And(inside, side)))
+                    for side in (tests[0], ~tests[0])
+                )
+        except (DefectError, TimeLimitError):
+            raise
+        except MatcopulaError:
+            return None
+        require(sp.And(inside, *left_over))
+        return [x if x == y else sp.Piecewise((x, tests[0]), (y, True)) for x, y in zip(first, second)]
 
     def _at(self, model: Model, values: Values, exception: Boolean) -> list[sp.Expr]:
         self._members += 1
