@@ -11,12 +11,13 @@ is then required. So the samples only keep the choices compatible: no result res
 (a > 0) & (a < 1)
 """
 
+import math
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cmp_to_key, lru_cache
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -24,13 +25,14 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from ..errors import MatcopulaError, UndecidedError
-from ..exact.conditions import Values, at_values, implies, points_in, relation, suits
+from ..exact.conditions import SIGNS, Values, at_values, implies, points_in, relation, suits
 from ..exact.convert import to_number
 from ..exact.provisos import domain, needed, require
 from ..exact.scalar import ONE, ZERO, Number, factored_expr, symbols_of, to_expr
 from ..exact.signs import compare, sign
 
-_SAMPLES = 400
+_SAMPLES = 2000
+_GRID = 1009
 _MOST_INEQUALITIES = 400
 _may_move: ContextVar[bool] = ContextVar("may_move", default=False)
 
@@ -67,20 +69,46 @@ def _facts(symbols: set[sp.Symbol], *others: Boolean) -> Boolean:
     return _related([domain(), *(needed() or ()), *others], symbols)
 
 
+def _estimate(expr: sp.Expr, point: dict[sp.Symbol, float]) -> float:
+    """NaN for anything but a rational function."""
+    if expr.is_Rational or expr.is_Symbol:
+        return expr.p / expr.q if expr.is_Rational else point[expr]
+    if expr.is_Add or expr.is_Mul:
+        values = [_estimate(part, point) for part in expr.args]
+        return sum(values) if expr.is_Add else math.prod(values)
+    return _estimate(expr.base, point) ** expr.exp.p if expr.is_Pow and expr.exp.is_Integer else math.nan
+
+
+def _seems_to_fail(fact: Relational, point: dict[sp.Symbol, float]) -> bool:
+    """A quick sieve for samples; what passes is then tested exactly."""
+    try:
+        gap = _estimate(fact.lhs, point) - _estimate(fact.rhs, point)
+    except ArithmeticError:
+        return False
+    return not math.isnan(gap) and (gap > 0) - (gap < 0) not in SIGNS[fact.rel_op]
+
+
 @lru_cache(maxsize=1024)
 def sample_in(condition: Boolean) -> Values | None:
     """Values that meet it, positive if it allows. Chains such as 0 < a < b < c < 1 take many attempts."""
     symbols, rng = sorted(condition.free_symbols, key=str), random.Random(0)
     parts = sorted(sp.And.make_args(condition), key=sp.count_ops)
 
-    def drawn(attempt: int) -> sp.Expr:
-        scale = 1 if attempt % 2 == 0 else rng.choice([1, 1, 2, 10, *[-1, -10] * (attempt > _SAMPLES // 4)])
-        return scale * sp.Rational(rng.randrange(1, 1009), 1009)
+    tests = [part for part in parts if isinstance(part, Relational)]
 
-    def usual() -> Iterator[Values]:
+    def drawn(attempt: int) -> int:
+        scale = 1 if attempt % 2 == 0 else rng.choice([1, 1, 2, 10, *[-1, -10] * (attempt > _SAMPLES // 4)])
+        return scale * rng.randrange(1, _GRID)
+
+    def candidates() -> Iterator[Values]:
+        for attempt in range(_SAMPLES):
+            steps = {s: drawn(attempt) for s in symbols}
+            rough = {s: k / _GRID for s, k in steps.items()}
+            if not any(_seems_to_fail(test, rough) for test in tests):
+                yield {s: sp.Rational(k, _GRID) for s, k in steps.items()}
         yield from points_in(condition, symbols, 1)
 
-    for point in chain(({s: drawn(k) for s in symbols} for k in range(_SAMPLES)), usual()):
+    for point in () if _is_absurd(condition) else candidates():
         try:
             if all(map(suits, point, point.values())) and all(at_values(p, point) is sp.true for p in parts):
                 return point
@@ -89,6 +117,7 @@ def sample_in(condition: Boolean) -> Values | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def _linear_row(fact: Boolean, symbols: Sequence[sp.Symbol]) -> tuple[tuple[Any, ...], bool] | None:
     """(coefficients and then the constant of a form that is ≥ 0, whether it is > 0)."""
     if not isinstance(fact, Relational) or fact.rel_op in ("==", "!="):
@@ -101,13 +130,14 @@ def _linear_row(fact: Boolean, symbols: Sequence[sp.Symbol]) -> tuple[tuple[Any,
 
 @lru_cache(maxsize=4096)
 def _follows(facts: Boolean, condition: Boolean) -> bool:
-    """True only with a proof. Fourier–Motzkin elimination sees that a < b < 1 gives a < 1."""
-    if implies(facts, condition):
-        return True
-    symbols = sorted(facts.free_symbols | condition.free_symbols, key=str)
-    if len(symbols) < 2:
-        return False
-    rows = {row for fact in (*sp.And.make_args(facts), ~condition) if (row := _linear_row(fact, symbols))}
+    """True only with a proof."""
+    return _is_absurd(sp.And(facts, ~condition)) or implies(facts, condition)
+
+
+def _is_absurd(facts: Boolean) -> bool:
+    """Do the linear ones exclude each other? Fourier–Motzkin elimination sees that a < b < 1 gives a < 1."""
+    symbols = tuple(sorted(facts.free_symbols, key=str))
+    rows = {row for fact in sp.And.make_args(facts) if (row := _linear_row(fact, symbols))}
     for k in range(len(symbols)):
         above, below = ([row for row in rows if side * row[0][k] > 0] for side in (1, -1))
         if len(above) * len(below) > _MOST_INEQUALITIES:

@@ -86,6 +86,8 @@ def convert(expr: sp.Expr, low: Number, high: Number) -> Function:
     if expr.is_Mul:
         return reduce(Function.__mul__, parts)
     if isinstance(expr, sp.Min | sp.Max):
+        # With the fixed arguments first, a in min(t, 1 − t, a) is tried where it cuts their least.
+        parts.sort(key=lambda part: bool(part.symbols()))
         return reduce(lambda f, g: _extreme(f, g, 1 if isinstance(expr, sp.Max) else -1), parts)
     if isinstance(expr, sp.floor | sp.ceiling):
         side = ONE if isinstance(expr, sp.floor) else -ONE
