@@ -44,7 +44,8 @@ class Search:
         self._value = self._compile(expr)
         self._gradient = [expr.diff(x) for x in self._variables]
         self._slopes = [self._compile(slope) for slope in self._gradient]
-        self._whole = [Range.around(number_ball(low), number_ball(high)) for _, low, high in domain]
+        self._ends = [[Range.around(number_ball(end)) for end in ends] for _, *ends in domain]
+        self._whole = [Range(low.low, high.high) for low, high in self._ends]
         self._parts: dict[int, tuple[Range, ...]] = {}
         self._critical: dict[tuple, bool] = {}
         self._order = itertools.count()

@@ -113,6 +113,27 @@ def _power_times_log(x: Range, power: Range, logs: int) -> Range:
     return plain(x)
 
 
+def _log_gamma(x: Range) -> Range:
+    """It is convex for x > 0, and never below −1/8."""
+    if not x.low >= 0:
+        return WHOLE_LINE
+    low, high = (Range.around(end.lgamma()) for end in x)
+    is_monotone = x.high < 1.46 or x.low > 1.47
+    found = low.hull(high) if is_monotone else low.hull(high).hull(Range.around(arb(-1) / 8))
+    return Range(max(found.low, arb(-1) / 8), found.high).meet(Range.around(x.as_ball().lgamma()))
+
+
+def _gamma(x: Range) -> Range:
+    plain = Range.around(x.as_ball().gamma())
+    return plain.meet(_log_gamma(x).exp()) if x.low > 0 else plain
+
+
+def _polygamma(order: Range, x: Range) -> Range:
+    """It is monotone for x > 0."""
+    ends = x if x.low > 0 else [x.as_ball()]
+    return reduce(Range.hull, (Range.around(OPERATIONS[sp.polygamma](order.low, end)) for end in ends))
+
+
 class RangeCompiler:
     """Turns expressions in `variables` into functions from a box to a `Range`."""
 
@@ -156,6 +177,8 @@ class RangeCompiler:
         if expr.is_Pow:
             logarithm = self(sp.Mul(expr.exp, sp.log(expr.base, evaluate=False)))
             return lambda box: logarithm(box).exp()
+        if hasattr(expr, "range_over"):
+            return expr.range_over(self._variables)
         if isinstance(expr, sp.Integral):
             return self._running_integral(expr)
         if isinstance(expr, sp.Piecewise):
@@ -222,6 +245,10 @@ class RangeCompiler:
             return lambda *values: Range(pick(x.low for x in values), pick(x.high for x in values))
         if head in (sp.exp, sp.log, sp.Abs):
             return {sp.exp: Range.exp, sp.log: Range.log, sp.Abs: Range.absolute}[head]
+        if head in (sp.gamma, sp.loggamma):
+            return _log_gamma if head is sp.loggamma else _gamma
+        if head is sp.polygamma and expr.args[0].is_Integer and expr.args[0] >= 0:
+            return _polygamma
         if hasattr(expr, "range_operation"):
             return expr.range_operation
         if head not in OPERATIONS:

@@ -5,18 +5,24 @@
 -1/4
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, ClassVar
 
 import sympy as sp
 
+from ...calculus.atoms import X
 from ...calculus.piecewise import to_function
 from ...calculus.separable import Side
 from ...errors import MatcopulaError
 from ...exact.provisos import deriving
 from ...exact.scalar import to_expr
+from ...numerics.intervals import Box, Enclose, Range, RangeCompiler
+from ...numerics.shape_ranges import UNIT_SIDE, least_range
 from ...reading.symbols import t
 from .on_cells import line_extremes
+
+_MOST_BOXES = 60
 
 
 @lru_cache(maxsize=256)
@@ -48,6 +54,16 @@ class ExtremeValue(sp.Expr):
             except MatcopulaError:
                 pass  # the function is not real, or out of reach
         return sp.Expr.__new__(cls, function)
+
+    def range_over(self, variables: Sequence[sp.Symbol]) -> Enclose:
+        """From a box of the parameters to a range that holds this value."""
+        lowered = RangeCompiler([*variables, X])(-self.way * self.args[0](X))
+
+        def enclose(box: Box) -> Range:
+            least = least_range(lowered, box, [UNIT_SIDE], _MOST_BOXES)
+            return least.negated() if self.way > 0 else least
+
+        return enclose
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         (function,) = self.args

@@ -35,6 +35,11 @@ class Bounds(NamedTuple):
     low_open: bool
     high_open: bool
 
+    def condition(self, symbol: sp.Symbol) -> Boolean:
+        above = sp.true if self.low.is_infinite else (sp.Gt if self.low_open else sp.Ge)(symbol, self.low)
+        below = sp.true if self.high.is_infinite else (sp.Lt if self.high_open else sp.Le)(symbol, self.high)
+        return above & below
+
 
 def factored(expr: sp.Expr) -> sp.Expr:
     return factored_expr(to_number(expr))
@@ -72,6 +77,8 @@ class ShapeDomain:
         if symbol.is_nonnegative:
             ends[1] = sp.S.Zero, bool(symbol.is_positive)
         for fact in sp.And.make_args(self.condition):
+            if fact.is_Equality and fact.lhs == symbol and fact.rhs.is_number:
+                return Bounds(fact.rhs, fact.rhs, False, False)
             if not isinstance(fact, sp.Gt | sp.Ge | sp.Lt | sp.Le) or fact.free_symbols != {symbol}:
                 continue
             gap, is_open = fact.gts - fact.lts, isinstance(fact, sp.Gt | sp.Lt)
@@ -119,6 +126,11 @@ class ShapeDomain:
 
     def _by_structure(self, expr: sp.Expr) -> frozenset[int]:
         if expr.is_Add:
+            constant, rest = expr.as_coeff_Add()
+            if constant and ((power := -rest / constant).is_Pow or isinstance(power, sp.exp)):
+                base, exponent = power.as_base_exp()
+                if exponent.free_symbols and self.is_positive(base):
+                    return self.signs(constant * exponent * (1 - base))
             return _sum_signs([self.signs(term) for term in expr.args])
         if expr.is_Mul:
             found = frozenset({1})
@@ -179,7 +191,7 @@ class ShapeDomain:
         """Is small ≤ large?"""
         if small == large:
             return True
-        small, large = self._extreme_outermost(small), self._extreme_outermost(large)
+        small, large = self._extreme_outermost(small, sp.Max), self._extreme_outermost(large, sp.Min)
         if isinstance(small, sp.Max):
             return all(self.at_most(x, large) for x in small.args)
         if isinstance(large, sp.Min):
@@ -190,20 +202,21 @@ class ShapeDomain:
             return True
         return self._by_quotient(small, large) or self.is_nonnegative(large - small)
 
-    def _extreme_outermost(self, expr: sp.Expr) -> sp.Expr:
+    def _extreme_outermost(self, expr: sp.Expr, preferred: type) -> sp.Expr:
         """−1/Max(1, k)² as Max(−1, −1/k²)."""
         if not (expr.is_Add or expr.is_Mul or expr.is_Pow) or not expr.has(sp.Min, sp.Max):
             return expr
-        for k, part in enumerate(map(self._extreme_outermost, expr.args[: 1 if expr.is_Pow else None])):
-            if not isinstance(part, sp.Min | sp.Max):
+        forms = []
+        for k, argument in enumerate(expr.args[: 1 if expr.is_Pow else None]):
+            if not isinstance(part := self._extreme_outermost(argument, preferred), sp.Min | sp.Max):
                 continue
             rest = expr.args[:k] + expr.args[k + 1 :]
             way = 1 if expr.is_Add else self.side(sp.Mul(*rest) if expr.is_Mul else expr.exp)
             suits = self.is_nonnegative if way > 0 else self.is_positive
             if way and (not expr.is_Pow or all(map(suits, part.args))):
                 kind = sp.Max if isinstance(part, sp.Max) == (way > 0) else sp.Min
-                return kind(*(expr.func(x, *rest) for x in part.args), evaluate=False)
-        return expr
+                forms.append(kind(*(expr.func(x, *rest) for x in part.args), evaluate=False))
+        return min(forms, key=lambda form: not isinstance(form, preferred), default=expr)
 
     def powers(self, expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
         """Exponents by base, for the size of a product; it splits only over bases that keep one sign."""

@@ -1,34 +1,38 @@
 """How much dependence a family reaches over its admissible set."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
 import sympy as sp
 
+from ...calculus.cases import SWITCHES, branches
 from ...clock import attempt
 from ...errors import InputError, UndecidedError
-from ...exact.conditions import at_values
+from ...exact.conditions import Values, at_values
 from ...exact.convert import substitute, to_number
 from ...exact.elimination import simplest_form
 from ...exact.roots import rational
-from ...exact.scalar import to_expr
-from ...exact.signs import by_value, is_zero, sign
+from ...exact.scalar import tidy, to_expr
+from ...exact.signs import by_value, is_zero, rational_bounds, sign
 from ...positivity.parameters.convex import Supremum
-from ...positivity.parameters.line_sets import as_set, union
+from ...positivity.parameters.line_sets import as_set, order, union
 from ...positivity.parameters.objectives import Attained, extremes_on_region, extremes_on_span
 from ...positivity.parameters.polytope import linear_row
+from ...positivity.parameters.shape_optimum import lowest
 from ...printing.text import brief, point_text, readable
 from ...reading.symbols import u, v
 from ...verdict import FrozenDict
-from ..membership.admissible import Solution, is_linear, planar_region, solve_one
-from ..membership.requirements import membership
+from ..membership.admissible import Solution, is_linear, planar_region, shape_parameters, solve_one
+from ..membership.one_term import sole_term
+from ..membership.requirements import judge, membership
 from ..membership.stretches import Stretch, turning_points
 from ..model.candidate import Model
 from ..model.members import substituted
 from ..model.special_values import cases
 from .formulas import measure
+from .shaped_range import extremes_over_shapes
 
 _LONGEST_SHOWN = 200
 _PLACE_BITS = 40
@@ -40,7 +44,8 @@ class MeasureRange:
     """How far the measure `name` reaches over a family; from `MatrixCopula.measure_range`.
 
     `values` is the exact set, and `minimum` and `maximum` are its ends. `minimum_at` and `maximum_at`
-    give parameter values, by name, that attain them.
+    give parameter values, by name, that attain them. An end that is not attained is open in `values`, and
+    its parameter values are then the limit at which it is approached.
 
     >>> extent = mc.families.fgm().measure_range("tau")
     >>> extent.values, extent.maximum, extent.maximum_at
@@ -57,7 +62,8 @@ class MeasureRange:
     def __repr__(self) -> str:
         ends = f"least at {point_text(self.minimum_at)}; greatest at {point_text(self.maximum_at)}"
         if len(values := readable(self.values)) > _LONGEST_SHOWN and isinstance(self.values, sp.Interval):
-            values = f"[{brief(self.minimum)}, {brief(self.maximum)}]"
+            left, right = "(" if self.values.left_open else "[", ")" if self.values.right_open else "]"
+            values = f"{left}{brief(self.minimum)}, {brief(self.maximum)}{right}"
         return f"MeasureRange({self.name} in {values}; {ends})"
 
 
@@ -111,19 +117,109 @@ def extremes_over_region(model: Model, value: Any) -> tuple[Attained, Attained]:
     return (row[0] + low[0], low[1]), (row[0] + high[0], high[1])
 
 
+def _linear_ties(model: Model) -> Values:
+    """A parameter that the margins fix, in terms of the others."""
+    identities = membership(model).identities
+    for obstacle in (x for identity in identities for x in identity.necessary_obstacles()):
+        row = linear_row(obstacle, model.parameters) or [0]
+        for parameter, lead in reversed(list(zip(model.parameters, row[1:]))):
+            if not is_zero(lead):
+                return {parameter: tidy(to_number(parameter) - obstacle / lead)}
+    return {}
+
+
+def _with_tie(model: Model, name: str, tie: Values) -> MeasureRange:
+    if (member := substituted(model, tie)).parameters:
+        found = measure_range(member, name)
+    elif judge(membership(member)):
+        value = tidy(measure(member, name))
+        found = MeasureRange(name, sp.FiniteSet(value), value, value, {}, {})
+    else:
+        raise InputError("the family has no admissible parameter value")
+
+    def completed(place: dict[str, sp.Expr]) -> FrozenDict:
+        values = {x: place.get(x.name, sp.S.Zero) for x in model.parameters}
+        values |= {x: value.xreplace(values) for x, value in tie.items()}
+        return FrozenDict({x.name: value for x, value in values.items()})
+
+    return replace(found, minimum_at=completed(found.minimum_at), maximum_at=completed(found.maximum_at))
+
+
+def _over_stated_region(model: Model, value: Any) -> tuple[Attained, Attained]:
+    """The extremes of the whole region serve, if a convex domain holds the places of both."""
+    if model.stated is sp.true or model.needs:
+        return extremes_over_region(model, value)
+    whole = replace(model, stated=sp.true)
+    extremes = extremes_over_region(whole, value)
+    for side, (extreme, place) in zip((-1, 1), extremes):
+        if not _is_convex(model.stated) or at_values(model.stated, place) is not sp.true:
+            raise UndecidedError("what was assumed cuts the region where the measure is extreme")
+        if to_expr(extreme).has(Supremum):
+            gaps = (x for fact in sp.And.make_args(model.stated) for x in branches(fact.lts - fact.gts))
+            if not all(_is_slack(whole, side * value, side * extreme, to_number(gap)) for gap in gaps):
+                raise UndecidedError("what was assumed may cut the region where the measure is extreme")
+    return extremes
+
+
+def _is_convex(condition: sp.Basic) -> bool:
+    def is_convex(gap: sp.Expr) -> bool:
+        if gap.is_Add:
+            return all(map(is_convex, gap.args))
+        scale, rest = gap.as_independent(*gap.free_symbols, as_Add=False)
+        if isinstance(rest, sp.Abs):
+            return bool(scale.is_positive) and is_line(rest.args[0])
+        return is_line(gap)
+
+    def is_line(expr: sp.Expr) -> bool:
+        return all(expr.diff(x).is_number for x in expr.free_symbols) and not expr.has(*SWITCHES)
+
+    facts = sp.And.make_args(condition)
+    return all(isinstance(f, sp.Gt | sp.Ge | sp.Lt | sp.Le) and is_convex(f.lts - f.gts) for f in facts)
+
+
+def _is_slack(model: Model, value: Any, greatest: Any, gap: Any) -> bool:
+    """Is gap < 0 wherever the value is greatest? It is, if adding a multiple of it lowers that value."""
+    row = linear_row(value + gap / 1024, model.parameters)
+    assert row is not None
+    lowered = row[0] + (_supremum(model, row[1:], 1)[0] if any(row[1:]) else 0)
+    return rational_bounds(lowered, _PLACE_BITS)[1] < rational_bounds(greatest, _PLACE_BITS)[0]
+
+
+def _over_shapes(model: Model, name: str) -> MeasureRange:
+    pairs = extremes_over_shapes(model, name)
+    ends = [end for pair in pairs for end in pair]
+    spans = reduce(union, ([(low.value, high.value)] for low, high in pairs))
+    reached = [end.value for end in ends if end.is_attained]
+    holes = [
+        x
+        for x in (end.value for end in ends if not end.is_attained)
+        if x not in reached and not any(order(a.value, x) < 0 < order(b.value, x) for a, b in pairs)
+    ]
+    low = lowest(ends)
+    high = lowest([end._replace(value=-end.value) for end in ends])
+    places = (FrozenDict({x.name: end.place[x] for x in model.parameters}) for end in (low, high))
+    return MeasureRange(name, as_set(spans, holes), spans[0][0], spans[-1][1], *places)
+
+
 def measure_range(model: Model, name: str, admissible: Solution | None = None) -> MeasureRange:
-    model.grounded_matrix()
     if not model.parameters:
+        model.grounded_matrix()
         raise InputError(
             "there is no parameter; Basis.measure_range gives the range over all matrices of a basis"
         )
+    is_shaped = shape_parameters(model)
+    if len(model.parameters) > 1 and not is_shaped and not model.needs and (tie := _linear_ties(model)):
+        return _with_tie(model, name, tie)
+    model.grounded_matrix()
+    if is_shaped or (len(model.parameters) > 1 and not is_linear(model) and sole_term(model)):
+        return _over_shapes(model, name)
     if len(model.parameters) == 1:
         solution = admissible or solve_one(membership, model)
         if not solution.spans:
             raise InputError("the family has no admissible parameter value")
         pairs = list(_extremes_on_set(model, name, solution))
     else:
-        pairs = [extremes_over_region(model, measure(model, name))]
+        pairs = [_over_stated_region(model, measure(model, name))]
     spans = reduce(union, ([(simplest_form(low[0]), simplest_form(high[0]))] for low, high in pairs))
 
     def attaining(end: int, pick: Any) -> FrozenDict:
