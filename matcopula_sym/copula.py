@@ -52,7 +52,7 @@ from .theory.leading_functions import on_leading
 from .theory.measures.family_range import MeasureRange, measure_range
 from .theory.measures.formulas import measure, measure_name, tail_coefficients
 from .theory.measures.sigma import schweizer_wolff
-from .theory.membership import admissible
+from .theory.membership import admissible, regions
 from .theory.membership.claims import verdict_on_ranges
 from .theory.membership.properties import check_direction, property_asker
 from .theory.membership.requirements import membership
@@ -407,7 +407,7 @@ class MatrixCopula(Immutable):
         )
         chosen = admissible.chosen_parameter(self._model, named)
         return self._timed(
-            timeout, lambda: admissible.admissible_set(self._model, chosen), "finding the admissible set"
+            timeout, lambda: regions.admissible_set(self._model, chosen), "finding the admissible set"
         )
 
     def admissible_region(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
@@ -419,7 +419,7 @@ class MatrixCopula(Immutable):
         (a >= -1) & (a <= 1) & (a + b >= -1) & ((b <= 1) | (a**2 + a*b + b**2 - 3*b <= 0))
         """
         return self._timed(
-            timeout, lambda: admissible.admissible_region(self._model), "finding the admissible region"
+            timeout, lambda: regions.admissible_region(self._model), "finding the admissible region"
         )
 
     def has_property(

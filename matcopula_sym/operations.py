@@ -168,7 +168,7 @@ def estimate(
     """
     basis, pairs = as_basis(basis), read_pairs(sample, in_square=not ranks)
     if ranks:
-        pairs = list(zip(*map(estimation.average_ranks, zip(*pairs))))
+        pairs = estimation.ranked(pairs)
     return copula_of(derived(estimation.estimate, presentation_of(basis).frame, pairs, centered), basis)
 
 

@@ -18,12 +18,12 @@ from ..positivity.parameters.polytope import linear_parts
 from ..printing.tex import latex_of
 from ..theory.measures.formulas import measure
 from ..theory.membership.admissible import (
-    admissible_region,
     chosen_parameter,
     is_linear,
     planar_region,
     solve_one,
 )
+from ..theory.membership.regions import admissible_region
 from ..theory.membership.requirements import membership
 from ..theory.model.candidate import Model
 from ..theory.simulation import vectorised

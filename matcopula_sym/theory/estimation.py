@@ -35,10 +35,6 @@ def ranked(pairs: Pairs | list[Pair]) -> Pairs:
     return Pairs(_ranks(columns.first), _ranks(columns.second))
 
 
-def average_ranks(values: Sequence[Fraction]) -> list[Fraction]:
-    return list(_ranks(Column.of(values)).fractions())
-
-
 def _ranks(column: Column) -> Column:
     """Ranks over n + 1; ties share their mean rank."""
     keys: list[Any] = list(map(_rough, *column))

@@ -131,7 +131,8 @@ class Plane:
         for beta in roots + [RealRoot.of_rational(sample) for sample in gap_samples(roots)]:
             yield tuple(s if isinstance(s, int) else beta.sign_of(s) for s in subjects)
 
-    def _on_irrational_line(self, curves: list[fmpq_mpoly], root: RealRoot) -> Iterator[tuple[int, ...]]:
+    def marks_over(self, curves: list[fmpq_mpoly], root: RealRoot) -> list[Any]:
+        """Where the curves meet a vertical line, in order, and a point beyond them on either side."""
         alpha, zeros = of_root(root), []
         minimal = embed(root.minimal_polynomial(), self.ring.context, self.alpha)
         bound = ONE
@@ -140,7 +141,10 @@ class Plane:
                 bound, root_bound(univariate(resultant(minimal, curve, self.alpha), self.beta).numer())
             )
             zeros += polynomial_zeros(self.column(curve, alpha), -bound, bound) or []
-        marks = [-bound - 1, *sorted(zeros, key=by_value), bound + 1]
+        return [-bound - 1, *sorted(zeros, key=by_value), bound + 1]
+
+    def _on_irrational_line(self, curves: list[fmpq_mpoly], root: RealRoot) -> Iterator[tuple[int, ...]]:
+        alpha, marks = of_root(root), self.marks_over(curves, root)
         for beta in marks + [rational_inside(a, b) for a, b in pairwise(marks) if compare(a, b)]:
             yield tuple(self.signs_at(alpha, beta))
 

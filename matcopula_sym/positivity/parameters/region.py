@@ -30,6 +30,7 @@ from .clauses import ABOVE, AT_LEAST, AT_MOST, BELOW, Clauses, Plane, Test, sati
 from .critical_values import parameter_curves
 from .member_signs import MemberSigns
 from .polytope import linear_parts, linear_row
+from .reductions import straightened
 
 _SIMPLIFYING_SECONDS = 2.0
 _HIGHEST_EDGE_DEGREE = 6
@@ -87,17 +88,15 @@ def _flat_region(
     return FlatRegionError([plane.ring.adopt(to_number(line).num) for line in lines], roots, plane)
 
 
-def patch_matrices(function: Separable, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
-    matrices = []
-    for cell in deciding_cells(function):
-        patches = patches_of(cell)
-        generators = {
-            g for patch in patches or () for entry in patch.matrix.entries() for g in generators_of(entry)
-        }
-        if patches is None or not all(g.is_algebraic or g.expr in parameters for g in generators):
-            raise UndecidedError("the density is not a piecewise polynomial with algebraic coefficients")
-        matrices += [patch.matrix for patch in patches]
-    return matrices
+def patch_matrices(function: Separable) -> list[Mat]:
+    patches = [patches_of(cell) for cell in deciding_cells(function)]
+    if None in patches:
+        raise UndecidedError("the density is not a piecewise polynomial")
+    return [patch.matrix for own in patches for patch in own or ()]
+
+
+def _is_algebraic(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> bool:
+    return all(g.is_algebraic or g.expr in parameters for x in matrix.entries() for g in generators_of(x))
 
 
 def _faces_of(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
@@ -106,11 +105,16 @@ def _faces_of(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
         if len(parameters) != 2 or not all(linear_row(entry, parameters) for entry in matrix.entries()):
             return [matrix]
         parts = linear_parts(matrix, parameters)
-        if not (is_positive(parts[0]) and is_least_on_the_boundary(*parts)):
+        if not _is_algebraic(matrix, parameters) or not (is_positive(parts[0]) and is_least_on_the_boundary(*parts)):
             return [matrix]
+    return edges_of(matrix)
+
+
+def edges_of(matrix: Mat) -> list[Mat]:
+    """As rows. Two are enough for a polynomial that is linear in one variable."""
     patch = unit_patch(matrix.shape)
     ends = [(0, None), (1, None), (None, 0), (None, 1)]
-    if min(matrix.shape) <= 2:  # linear in one variable
+    if min(matrix.shape) <= 2:
         ends = ends[:2] if matrix.shape[0] <= 2 else ends[2:]
     return [edge if edge.shape[0] == 1 else edge.T for edge in (patch.exact(matrix, *face) for face in ends)]
 
@@ -200,13 +204,26 @@ class _Tracer:
         yield [*escapes, self.plane.test(polys[0] * (side * arc.signs[0]), AT_MOST)]
 
 
-def deciding_faces(function: Separable, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
-    """Polynomials that are all ≥ 0 exactly when the function is: its edges, as far as those decide."""
-    return [face for matrix in patch_matrices(function, parameters) for face in _faces_of(matrix, parameters)]
+def _is_biquadratic(function: Separable) -> bool:
+    whole = all(len(axis.breaks) == 2 for axis in function.axes)
+    return whole and all(key.degree in (0, 1, 2) for axis in function.axes for _, key in axis.columns)
+
+
+def deciding_faces(density: Separable, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
+    """Polynomials that are all ≥ 0 exactly when a density with uniform margins is.
+
+    A biquadratic one is decided by its edges; docs/methods.md has the proof.
+    """
+    matrices = patch_matrices(straightened(density))
+    if _is_biquadratic(density):
+        return [edge for matrix in matrices for edge in edges_of(matrix)]
+    return [face for matrix in matrices for face in _faces_of(matrix, parameters)]
 
 
 def region_of(faces: list[Mat], first: sp.Symbol, second: sp.Symbol) -> Region:
     """Both parameters must enter linearly. Raises `FlatRegionError` if the region has no interior."""
+    if not all(_is_algebraic(face, (first, second)) for face in faces):
+        raise UndecidedError("the density has coefficients that are not algebraic")
     stage("tracing the boundary of the region")
     plane = Plane(first, second)
     tracer = _Tracer(faces, plane)

@@ -20,7 +20,8 @@ from ...verdict import Verdict
 from ..model.candidate import Model
 from ..model.members import restricted, substituted
 from ..model.special_values import case_bearers, cases, left_out
-from .admissible import admissible_region, general, shape_parameters, solve_one
+from .regions import admissible_region
+from .admissible import general, shape_parameters, solve_one
 from .boxes import Box, by_sampling, judge_at, judge_member, judge_on_box
 from .certificates import Certifier
 from .requirements import Asker, enclosure_text, membership

@@ -1,0 +1,242 @@
+"""The admissible region of any family: explicit where some method reaches it, and implicit otherwise."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from ...calculus.cases import switches
+from ...clock import within
+from ...errors import InputError, OutsideDomainError, UndecidedError, UndefinedError
+from ...exact.conditions import at_values, is_exception, negated, suits, without_poles
+from ...exact.convert import to_number
+from ...exact.matrix import Mat
+from ...exact.provisos import deriving, require
+from ...exact.scalar import denominator, generators_of, numerator, symbols_of, tidy, to_expr
+from ...positivity.parameters.clauses import readable_relation
+from ...positivity.parameters.edges import edge_conditions, written
+from ...positivity.parameters.line_sets import (
+    EVERYTHING,
+    Spans,
+    as_set,
+    holds,
+    intersection,
+    order,
+    union,
+    where_zero,
+)
+from ...positivity.parameters.one_parameter import parameter_spans
+from ...positivity.parameters.polytope import corner_values, linear_row, polytope
+from ...positivity.parameters.region import (
+    FlatRegionError,
+    Region,
+    deciding_faces,
+    looks_traceable,
+    region_of,
+)
+from ...positivity.parameters.shapes import ShapedRange, shaped_range
+from ...reading.symbols import u, v
+from ..model.candidate import Model
+from ..model.frame import Frame
+from ..model.members import substituted
+from ..model.special_values import cases, equations, left_out
+from .implicit import implicit_region, is_explicit
+from .requirements import Asker, judge, membership
+from .stretches import WHOLE_LINE, Stretch, is_whole, turning_points
+
+from ...clock import attempt
+from ...exact.conditions import conjunction, implies, relation
+from ...exact.provisos import domain
+from ...positivity.parameters.reductions import linearised, straightened
+from .admissible import Solution, faces_of, general, is_linear, planar_region, shape_parameters, solve_one, typed_poles
+from .shaped import ShapedRange, one_term_range
+
+_TIDYING_SECONDS = 1.0
+
+
+def admissible_region(model: Model) -> sp.Basic:
+    """Exact at every value: where the explicit form needs a condition, the implicit one covers the rest."""
+    with deriving(model.stated) as needs:
+        try:
+            region = explicit_region(model)
+        except UndecidedError:
+            if not model.parameters:
+                raise
+            return sp.And(model.stated, implicit_region(model))
+    if (needed := conjunction(needs, model.stated)) is sp.true:
+        return region
+    return sp.Or(sp.And(needed, region), sp.And(model.stated, negated(needed), implicit_region(model)))
+
+
+def explicit_region(model: Model) -> sp.Basic:
+    """It holds under what it requires."""
+    parameters = model.parameters
+    if not parameters:
+        return model.stated if judge(membership(model)) else sp.false
+    if len(parameters) == 1:
+        shared = (part for part in sp.And.make_args(model.stated) if part.free_symbols != set(parameters))
+        return sp.And(_as_condition(solve_one(membership, model), parameters[0]), *shared)
+    return sp.Or(*(_region_of_case(part) for _, part in cases(model)))
+
+
+def shaped_solution(model: Model, parameter: sp.Symbol | None = None) -> tuple[sp.Symbol, ShapedRange] | None:
+    """A parameter that multiplies the family's one term, and its range."""
+    if next(cases(model))[0] is sp.true:
+        for candidate in [parameter] if parameter else _weights_first(model):
+            if (found := one_term_range(model, candidate)) is not None:
+                return candidate, found
+    return None
+
+
+def _weights_first(model: Model) -> list[sp.Symbol]:
+    free = (s for s in model.parameters if s not in shape_parameters(model))
+    return sorted(free, key=lambda s: s in model.stated.free_symbols)
+
+
+def shaped_interval(found: ShapedRange, parameter: sp.Symbol, stated: sp.Basic) -> sp.Set:
+    interval = sp.Basic.__new__(sp.Interval, found.low, found.high, sp.false, sp.false)
+    own = sp.And(*(part for part in sp.And.make_args(stated) if parameter in part.free_symbols))
+    return interval if own is sp.true else sp.ConditionSet(parameter, own, interval)
+
+
+def admissible_set(model: Model, parameter: sp.Symbol) -> sp.Set:
+    if len(model.parameters) == 1:
+        return solve_one(membership, model).as_set()
+    if shape_parameters(model) or not is_explicit(admissible_region(model)):
+        if (found := shaped_solution(model, parameter)) is not None:
+            return shaped_interval(found[1], parameter, model.stated)
+    return sp.ConditionSet(parameter, admissible_region(model), sp.S.Reals)
+
+
+def _as_condition(solution: Solution, parameter: sp.Symbol) -> sp.Basic:
+    spans = sp.Or(*(Stretch(*span).condition(parameter) for span in solution.spans))
+    whole = sp.Contains(parameter, sp.S.Integers) if solution.whole else sp.true
+    return sp.And(spans, whole, *(sp.Ne(parameter, x) for x in solution.holes))
+
+
+def _with_fixed(model: Model, parameter: sp.Symbol, value: sp.Expr) -> sp.Basic:
+    try:
+        rest = explicit_region(substituted(model, {parameter: value}))
+    except (UndefinedError, OutsideDomainError):
+        return sp.false
+    return sp.And(sp.Eq(parameter, value, evaluate=False), rest)
+
+
+def _on_line(model: Model, row: list) -> sp.Basic:
+    """The part of the region where constant + Σ coefficient·parameter = 0."""
+    k = max(k for k, c in enumerate(row) if c)
+    if k == 0:
+        return sp.false
+    rest = row[0] + sum(c * to_number(s) for c, s in zip(row[1:k], model.parameters))
+    return _with_fixed(model, model.parameters[k - 1], tidy(-rest / row[k]))
+
+
+def _without_repeats(region: sp.Basic, stated: sp.Basic) -> sp.Basic:
+    return sp.And(region, *(part for part in sp.And.make_args(stated) if not implies(region, part)))
+
+
+def _region_of_case(model: Model) -> sp.Basic:
+    shaped = bool(shape_parameters(model))
+    region = _region_with_shapes(model) if shaped else _region_in_general(general(model))
+    special = list(left_out([*model.needs, typed_poles(model)], model.stated))
+    region = sp.And(_without_repeats(region, model.stated), *(exception for exception, _ in special))
+    for _, values in special:
+        with suppress(UndefinedError, OutsideDomainError):
+            region = sp.Or(region, sp.And(equations(values), explicit_region(substituted(model, values))))
+    return region
+
+
+def _obstacles(model: Model) -> list[Any]:
+    return [value for identity in membership(model).identities for value in identity.necessary_obstacles()]
+
+
+def _region_with_shapes(model: Model) -> sp.Basic:
+    if (found := shaped_solution(model)) is not None:
+        parameter, (low, high, *_) = found
+        return sp.And(sp.Ge(parameter, low, evaluate=False), sp.Le(parameter, high, evaluate=False))
+    with deriving(sp.And(model.stated, *model.needs)):
+        uniform = not any(identity.obstacles() for identity in membership(model).identities)
+        if not uniform or (corners := corner_values(model.density.over_atoms())) is None:
+            raise UndecidedError("a parameter shapes the functions themselves")
+        return conjunction((relation(to_expr(x), ">=") for x in corners), domain())
+
+
+def _region_in_general(model: Model) -> sp.Basic:
+    model = replace(model, needs=frozenset())
+    if len(parameters := model.parameters) < 2:
+        return explicit_region(model)
+    obstacles = _obstacles(model)
+    lines = [linear_row(value, parameters) for value in obstacles]
+    corners = corner_values(straightened(model.density.over_atoms()))
+    if corners is not None and not symbols_of(map(denominator, corners + obstacles)):
+        rows = [linear_row(value, parameters) for value in corners]
+        if all(rows) and all(lines):
+            return polytope(filter(None, rows), filter(None, lines), parameters)
+        return sp.And(*map(written, corners), *(written(x, sp.Eq) for x in obstacles))
+    if not all(lines):
+        raise UndecidedError("the margins restrict the parameters non-linearly")
+    if row := next((row for row in lines if row and not Mat([row]).is_zero()), None):
+        return _on_line(model, row)
+    if not is_linear(model):
+        return _through_linear_parameters(model)
+    try:
+        return _linear_region(model)
+    except UndecidedError:
+        if not _has_fewer_or_plainer_parameters(model):
+            raise
+        return _through_linear_parameters(model)
+
+
+def _has_fewer_or_plainer_parameters(model: Model) -> bool:
+    matrix, meanings = linearised(model.matrix)
+    surplus = {g for x in model.matrix.entries() for g in generators_of(x) if not g.symbols} - {
+        g for x in matrix.entries() for g in generators_of(x)
+    }
+    return len(meanings) < len(model.parameters) or any(not g.is_algebraic for g in surplus)
+
+
+def _through_linear_parameters(model: Model) -> sp.Basic:
+    """The preimage of the region of a linear family."""
+    matrix, meanings = linearised(model.matrix)
+    linear = Model(model.frame, matrix)
+    if not is_linear(linear):
+        raise UndecidedError("parameters scale the functions of the basis")
+
+    def restored(test: Relational) -> sp.Basic:
+        gap = tidy(to_number((test.lhs - test.rhs).xreplace(meanings)))
+        if gap.has(sp.sin, sp.cos):
+            gap = attempt(_TIDYING_SECONDS, lambda: sp.trigsimp(gap)) or gap
+        if not gap.free_symbols:
+            return relation(gap, test.rel_op)
+        return readable_relation(sp.expand_mul(gap, deep=False), test.func)
+
+    region = explicit_region(linear)
+    return region.xreplace({test: restored(test) for test in region.atoms(Relational)})
+
+
+def _linear_region(model: Model) -> sp.Basic:
+    faces = faces_of(model.frame, model.matrix)
+    on_edges = faces and all(min(face.shape) == 1 for face in faces)
+    if on_edges and (found := edge_conditions(faces, model.parameters)) is not None:
+        return found
+    try:
+        return planar_region(model).condition()
+    except FlatRegionError as flat:
+        return _flat_region(model, flat)
+
+
+def _flat_region(model: Model, flat: FlatRegionError) -> sp.Basic:
+    """A segment that is not vertical spans a gap between the roots; anything else lies over one root."""
+    first = model.parameters[0]
+    if any(explicit_region(substituted(model, {first: at})) is not sp.false for at in flat.gap_points()):
+        for row in filter(None, (linear_row(line, model.parameters) for line in flat.line_values())):
+            found = _on_line(model, row)
+            if found is not sp.false and len(found.atoms(sp.Eq)) == 1:
+                return found
+        raise flat
+    return sp.Or(*(_with_fixed(model, first, root.as_expr()) for root in flat.roots))
