@@ -51,9 +51,10 @@ from .theory.family_table import checked_text, from_table
 from .theory.leading_functions import on_leading
 from .theory.measures.family_range import MeasureRange, measure_range
 from .theory.measures.formulas import measure, measure_name, tail_coefficients
+from .theory.measures.parameter_range import parameter_range
 from .theory.measures.sigma import schweizer_wolff
-from .theory.membership import admissible, regions
-from .theory.membership.claims import verdict_on_ranges
+from .theory.membership import admissible, explicit_bounds, regions
+from .theory.membership.claims import box_condition, verdict_on_condition, verdict_on_ranges
 from .theory.membership.properties import check_direction, property_asker
 from .theory.membership.requirements import membership
 from .theory.model.candidate import Formula, Model
@@ -371,9 +372,17 @@ class MatrixCopula(Immutable):
     # Proofs
 
     def verify(
-        self, ranges: Ranges | None = None, /, *, timeout: Seconds = DEFAULT_TIMEOUT, **named: Range
+        self,
+        ranges: Ranges | Condition | None = None,
+        /,
+        *,
+        timeout: Seconds = DEFAULT_TIMEOUT,
+        **named: Range,
     ) -> Verdict:
-        """Is it a copula: are the margins uniform, and is c ≥ 0? With ranges, is it one on the whole box?
+        """Is it a copula: are the margins uniform, and is c ≥ 0? With a claim, is it one wherever that holds?
+
+        A claim is a condition on the parameters, or ranges. For a condition, the verdict's `claim` also
+        says whether it is sharp.
 
         A range is an `Interval`, a pair, text such as "[a, b)", a finite set or a union. A parameter
         with no range is allowed only if the answer is the same for all its values. When no method
@@ -383,7 +392,14 @@ class MatrixCopula(Immutable):
         'proved'
         >>> mc.families.iterated_fgm("a", "b").verify(a=(-1, 1), b=(-1, 1)).witness
         {'a': -1, 'b': -1, 'u': 1, 'v': 1}
+        >>> mc.families.iterated_fgm("a", "b").verify("|a| + |b| <= 1").claim
+        'valid but not sharp'
         """
+        if isinstance(ranges, str | bool | Boolean):
+            model = self._model
+            claim = read_condition(ranges, in_name_order(model.names))
+            claim &= box_condition(by_parameter(None, named, model.names))
+            return with_warning(lambda: verdict_on_condition(model, claim, timeout), model.stated)
         claimed = by_parameter(ranges, named, self._model.names)
         return verdict_on_ranges(
             membership, self._model, claimed, timeout, "admissible_set() or admissible_region()"
@@ -394,8 +410,8 @@ class MatrixCopula(Immutable):
     ) -> sp.Set:
         """The values of one parameter for which it is a copula.
 
-        Name the parameter if others stay symbolic. The result is then a `ConditionSet`, or a formula in a
-        shape parameter, which holds under a condition such as k > 0.
+        Name the parameter if others stay symbolic. The result is then a `ConditionSet`, or for a family
+        of one term a formula in its shapes, which holds under a condition such as k > 0.
 
         >>> mc.families.fgm().admissible_set()
         Interval(-1, 1)
@@ -421,6 +437,40 @@ class MatrixCopula(Immutable):
         return self._timed(
             timeout, lambda: regions.admissible_region(self._model), "finding the admissible region"
         )
+
+    def necessary_condition(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
+        """An explicit condition that every copula of the family meets: the region, if that is explicit.
+
+        Otherwise it comes from the margins, and the density at corners, on edges and at the centre.
+
+        >>> mc.families.fgm().necessary_condition()
+        (theta >= -1) & (theta <= 1)
+        """
+        return self._timed(
+            timeout, lambda: explicit_bounds.necessary_condition(self._model), "finding a condition"
+        )
+
+    def sufficient_condition(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
+        """An explicit condition under which it is a copula: the region, if that is explicit.
+
+        Otherwise it bounds the density term by term.
+
+        >>> waves = "1 + 2a cos(pi u)cos(pi v) + 2b cos(2pi u)cos(2pi v) + 2c cos(3pi u)cos(3pi v)"
+        >>> mc.MatrixCopula.from_density(waves).sufficient_condition()
+        2*Abs(a) + 2*Abs(b) + 2*Abs(c) <= 1
+        """
+        return self._timed(
+            timeout, lambda: explicit_bounds.sufficient_condition(self._model), "finding a condition"
+        )
+
+    def parameter_range(self, name: Parameter, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Set:
+        """The values that one parameter takes over the admissible region.
+
+        >>> mc.families.iterated_fgm("a", "b").parameter_range("b")
+        Interval(-2, 2 + sqrt(3))
+        """
+        (chosen,) = by_parameter({name: None}, {}, self._model.names)
+        return self._timed(timeout, lambda: parameter_range(self._model, chosen), "finding the extent")
 
     def has_property(
         self,
@@ -565,12 +615,21 @@ class MatrixCopula(Immutable):
         """
         return plots.density(simulation.with_values(self._model), self.verify(), ax)
 
-    def plot_region(self, ax: Axes = None) -> Axes:
-        """Draw the admissible region of two parameters, and return the axes. It needs the `plot` extra.
+    def plot_region(self, ax: Axes = None, pair: tuple[Parameter, Parameter] | None = None) -> Axes:
+        """Draw the admissible region, and return the axes. It needs the `plot` extra.
+
+        `pair` names the two axes. Among more parameters, which must enter linearly, it draws the values
+        that the pair takes for some values of the others.
 
         >>> axes = mc.families.iterated_fgm("a", "b").plot_region()
+        >>> axes = mc.families.huang_kotz().assuming("0 < k <= 5").plot_region()
         """
-        return within(DEFAULT_TIMEOUT, lambda: plots.region(self._model, ax), "finding the admissible region")
+        chosen = None if pair is None else list(match_parameters(dict.fromkeys(pair), self.parameters))
+        return within(
+            DEFAULT_TIMEOUT,
+            lambda: region_plot.region(self._model, chosen, ax),
+            "drawing the admissible region",
+        )
 
     def plot_measures(self, ax: Axes = None) -> Axes:
         """Draw ρ and τ over the admissible set of one parameter. It needs the `plot` extra.

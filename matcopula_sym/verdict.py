@@ -35,6 +35,9 @@ class Verdict:
     witness     the refuting point and parameter values, by name. A failed margin has none; `reason` names it
     value       the exact offending value at the witness
     enclosure   bounds on the minimum, which an undecided question of sign may carry
+    claim       for a claim stated as a condition: "exact", "valid but not sharp", "valid" (if its
+                sharpness is not known), "wrong" or "undecided"
+    outside     parameter values of a copula that a claim leaves out, by name
 
     >>> verdict = mc.families.fgm(2).verify()
     >>> verdict.status, verdict.witness, verdict.value, bool(verdict)
@@ -48,10 +51,13 @@ class Verdict:
     value: Any = None
     enclosure: tuple[Any, Any] | None = None
     _certify: Callable[[], Any] | None = field(default=None, compare=False)
+    claim: str | None = None
+    outside: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
-        if self.witness is not None:
-            object.__setattr__(self, "witness", FrozenDict(self.witness))
+        for name in ("witness", "outside"):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, FrozenDict(values))
 
     @property
     def certificate(self) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from sympy import Symbol, false, true
+from sympy import And, Symbol, false, true
 from sympy.logic.boolalg import Boolean
 
 from ..basis import Basis
@@ -17,10 +17,12 @@ from ..exact.conditions import at_values
 from ..files.family_file import parse_family
 from ..files.text_files import formula_in, read_text
 from ..reading.claimed_ranges import split_outside_brackets
-from ..reading.expressions import Statement, read_condition, read_constant, read_statement
+from ..reading.expressions import Statement, match_parameters, read_condition, read_constant, read_statement
 from ..reading.symbols import name_key
+from ..theory.membership.claims import box_condition
 
 _FILE_NAME = re.compile(r".*\w\.(toml|tex|txt|json|csv)", re.IGNORECASE)
+_RANGE = re.compile(r"[^=<>≤≥|+*-]+=\s*(\\left|[\[({\]]|\\\{|Interval|Union|FiniteSet)[^=<>≤≥]*")
 
 
 def assignments(given: Iterable[str] | None, option: str) -> dict[str, str]:
@@ -62,14 +64,16 @@ def _statement_of(found: str | dict[str, Any], values: dict[str, str]) -> Statem
     return read_statement(found.get("cdf", found.get("density")), _with_stored(found, values))
 
 
-def _with_values_set(condition: str, copula: MatrixCopula, values: dict[str, Any]) -> Boolean:
+def _with_values_set(
+    condition: str, copula: MatrixCopula, values: dict[str, Any], role: str = "assumed"
+) -> Boolean:
     """A condition on the family as it was before the values went in."""
     chosen = {
         Symbol(name_key(name), real=True): read_constant(x, f"the value of {name}")
         for name, x in values.items()
     }
     if (rest := at_values(read_condition(condition, [*chosen, *model_of(copula).names]), chosen)) is false:
-        raise InputError(f"the values that were set are outside what is assumed, {condition}")
+        raise InputError(f"the values that were set are outside what is {role}, {condition}")
     return rest
 
 
@@ -77,6 +81,23 @@ def assuming(copula: MatrixCopula, conditions: list[str] | None, values: dict[st
     for condition in conditions or ():
         copula = copula.assuming(_with_values_set(condition, copula, values))
     return copula
+
+
+def _is_range(text: str) -> bool:
+    """Is it "a=[0,1]", or a list of such?"""
+    return all(_RANGE.fullmatch(part) for part in split_outside_brackets(text, ","))
+
+
+def claim_of(copula: MatrixCopula, claims: list[str] | None, values: dict[str, str]) -> Boolean | None:
+    if not claims:
+        return None
+    ranges = match_parameters(assignments(filter(_is_range, claims), "--claim"), copula.parameters)
+    conditions = [_with_values_set(text, copula, values, "claimed") for text in claims if not _is_range(text)]
+    claim = And(box_condition(ranges), *conditions)
+    bound = {*ranges, *claim.free_symbols, *model_of(copula).stated.free_symbols}
+    if free := [str(symbol) for symbol in copula.parameters if symbol not in bound]:
+        raise InputError(f"the claim leaves {', '.join(free)} free; add --set or another --claim")
+    return claim
 
 
 def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[MatrixCopula, str | None]:

@@ -15,14 +15,12 @@ from ..errors import DefectError, InputError, MatcopulaError, UndecidedError
 from ..files.data_table import read_data
 from ..files.text_files import read_text, write_text
 from ..operations import estimate, integration_timeout, recheck
-from ..reading.expressions import match_parameters
 from ..reading.samples import read_pairs
 from ..report.analysis import Analysis, analyse
 from ..report.document import family_report
-from ..theory.membership.stretches import stretches_of
 from ..theory.model.special_values import quietly
 from .console import plain_warnings, spell_what_cannot_be_shown
-from .inputs import assignments, assuming, read_basis, read_family, stated_range
+from .inputs import assignments, assuming, claim_of, read_basis, read_family, stated_range
 from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress
 
@@ -59,7 +57,9 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--density", action="store_true", help="the formula is the density")
     check.add_argument("--set", action="append", metavar="NAME=VALUE", help="give a parameter a value")
     check.add_argument("--assume", action="append", metavar="CONDITION", help="ask only where this holds")
-    check.add_argument("--claim", action="append", metavar="NAME=[A,B]", help="check a claimed range")
+    check.add_argument(
+        "--claim", action="append", metavar="CONDITION", help="check a condition, or NAME=[A,B]"
+    )
     check.add_argument("--certificate", metavar="FILE", help="save a certificate to a new file")
     basis = subcommand("basis", _basis, "the Gram matrix of a basis, its roots, mu and Theta")
     basis.add_argument(
@@ -109,21 +109,8 @@ def _check(options: Any) -> Result:
         options.timeout, lambda: read_family(options.source, options.density, values), "finding a basis"
     )
     copula = assuming(copula, options.assume, values)
-    claimed = match_parameters(assignments(options.claim, "--claim"), copula.parameters)
-    if claimed and (
-        free := [
-            str(symbol)
-            for symbol in copula.parameters
-            if symbol not in {*claimed, *model_of(copula).stated.free_symbols}
-        ]
-    ):
-        raise InputError(f"the claim leaves {', '.join(free)} free; add --set or another --claim")
-    found = analyse(
-        model_of(copula),
-        options.timeout,
-        {symbol: stretches_of(text) for symbol, text in claimed.items()},
-        stated_range(options.source, values),
-    )
+    claim = claim_of(copula, options.claim, values)
+    found = analyse(model_of(copula), options.timeout, claim, stated_range(options.source, values))
     saved = None
     if options.certificate:
         certificate = within(options.timeout, lambda: found.verdict.certificate, "writing the certificate")

@@ -24,7 +24,12 @@ _LONGEST_VALUE = 600
 _MOST_LINES_NAMED = 10
 _ESTIMATED = "(estimated, not proved)"
 #: What reads back each of our own numbers. The text of a sum over a sample leaves the sample out.
-_READERS = {"Minimum": "matcopula_sym.evalf", "MatrixRootEntry": "matcopula_sym.evalf", "SampleSum": None}
+_READERS = {
+    "Supremum": None,
+    "Minimum": "matcopula_sym.evalf",
+    "MatrixRootEntry": "matcopula_sym.evalf",
+    "SampleSum": None,
+}
 
 
 def _exact(value: Any) -> Any:
@@ -168,6 +173,10 @@ class Formatter:
                     [("" if found.parameter is None else f"{found.parameter} in ") + first + given, *rest],
                 )
             )
+        rows += [(key, [readable(condition)]) for key, condition in found.conditions.items()]
+        if found.extents:
+            extents = [(key, self._set(extent)) for key, extent in found.extents.items()]
+            rows.append(("extent", [f"{key} in {' '.join(lines)}" for key, lines in extents]))
         if found.stated_range:
             rows.append(("stated", [f"{readable(found.stated_range[0])} is {found.stated_range[1]}"]))
         rows += [
@@ -204,6 +213,10 @@ class Formatter:
             "assuming": found.assuming,
             "assumptions": None if found.assumptions is sp.true else found.assumptions,
             "claim": found.claim,
+            "outside": verdict.outside,
+            "necessary": found.conditions.get("necessary"),
+            "sufficient": found.conditions.get("sufficient"),
+            "extents": found.extents,
             "stated": found.stated_range and dict(zip(("range", "result"), found.stated_range)),
             "formal": found.formal,
             "basis": list(copula.basis.functions),

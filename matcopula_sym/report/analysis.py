@@ -1,8 +1,10 @@
 """Everything that `matcopula check` and a report say about a family, found within one time limit."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -10,27 +12,27 @@ import sympy as sp
 from ..calculus.coordinates import closed_inner_products
 from ..clock import attempt, seconds_allowed, within
 from ..errors import InputError, UndecidedError
-from ..exact.conditions import conjunction
+from ..exact.conditions import at_values, conjunction, points_in
 from ..exact.matrix import Mat
 from ..exact.provisos import deriving
 from ..exact.scalar import tidy
-from ..positivity.parameters.line_sets import order
 from ..printing.text import readable
 from ..theory.measures import formulas as measures
 from ..theory.measures.family_range import MeasureRange, measure_range
-from ..theory.membership import admissible
+from ..theory.measures.parameter_range import parameter_range
+from ..theory.membership import admissible, explicit_bounds, regions
 from ..theory.membership.admissible import Solution
+from ..theory.membership.claims import verdict_on_condition
+from ..theory.membership.implicit import is_explicit
 from ..theory.membership.requirements import membership
-from ..theory.membership.stretches import Stretch, where
 from ..theory.membership.verification import answer, timed_verdict
 from ..theory.model.candidate import Model
-from ..theory.model.members import assumptions, restricted
+from ..theory.model.members import assumptions
 from ..theory.model.special_values import for_every_value
 from ..verdict import Verdict
 
 _EXTRA_SECONDS = 3.0
 _RANGE_SECONDS = 10.0
-Claim = Mapping[sp.Symbol, Sequence[Stretch]]
 
 
 @dataclass
@@ -54,6 +56,10 @@ class Analysis:
     ranges: dict[str, MeasureRange] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     solution: Solution | None = None
+    #: a "necessary" and a "sufficient" condition, where the region is not explicit
+    conditions: dict[str, Any] = field(default_factory=dict)
+    #: the values that each parameter takes over the region
+    extents: dict[str, sp.Set] = field(default_factory=dict)
 
 
 def _find_admissible(found: Analysis) -> Verdict:
@@ -68,20 +74,29 @@ def _find_admissible(found: Analysis) -> Verdict:
 def _solve(found: Analysis) -> str:
     model = found.model
     if len(model.parameters) == 1:
-        found.solution, found.parameter = admissible.solve_one(membership, model), model.parameters[0]
-        found.admissible, method = found.solution.as_set(), "the exact admissible set"
-    elif shapes := admissible.shape_parameters(model):
-        free = [symbol for symbol in model.parameters if symbol not in shapes]
-        if len(free) != 1 or (shaped := admissible.shaped_solution(model, free[0])) is None:
-            raise UndecidedError(
-                f"the admissible set depends on {min(map(str, shapes))} in a way that has no formula "
-                "here; set it"
-            )
-        found.admissible, found.parameter = admissible.shaped_interval(shaped, free[0], model.stated), free[0]
-        method = "the ranges of the two factors"
-    else:
-        found.admissible, method = admissible.admissible_region(model), "the exact admissible region"
-    return method
+        with suppress(UndecidedError):
+            found.solution, found.parameter = admissible.solve_one(membership, model), model.parameters[0]
+            found.admissible = found.solution.as_set()
+            return "the exact admissible set"
+    elif admissible.shape_parameters(model) and (shaped := regions.shaped_solution(model)) is not None:
+        found.parameter = shaped[0]
+        found.admissible = regions.shaped_interval(shaped[1], shaped[0], model.stated)
+        return "the ranges of the two factors"
+    found.admissible = regions.admissible_region(model)
+    return "the exact admissible region"
+
+
+def _add_conditions(found: Analysis, left: Callable[[], float]) -> None:
+    model = found.model
+    if not is_explicit(found.admissible):
+        for name in ("necessary", "sufficient"):
+            work = partial(getattr(explicit_bounds, f"{name}_condition"), model)
+            if (condition := attempt(min(left(), _RANGE_SECONDS), work)) is not None:
+                found.conditions[name] = condition
+    for parameter in model.parameters if len(model.parameters) > 1 else ():
+        work = partial(parameter_range, model, parameter)
+        if (extent := attempt(min(left(), _EXTRA_SECONDS), work)) is not None:
+            found.extents[parameter.name] = extent
 
 
 def _verdict_on_set(found: Analysis, method: str) -> Verdict:
@@ -93,6 +108,8 @@ def _verdict_on_set(found: Analysis, method: str) -> Verdict:
             if example is None
             else example
         )
+    if not is_explicit(found.admissible):
+        return _verdict_on_implicit_region(found, method)
     where = f"{found.parameter} in " if found.parameter is not None else ""
     text = readable(found.admissible)
     return Verdict(
@@ -103,19 +120,14 @@ def _verdict_on_set(found: Analysis, method: str) -> Verdict:
     )
 
 
-def _sharpness(found: Analysis, claim: Claim) -> str:
-    if found.solution is None or found.solution.whole or claim.keys() != {found.parameter}:
-        return "valid"
-    (parts,) = claim.values()
-    spans, holes, _ = found.solution
-
-    def is_claimed(low: sp.Expr, high: sp.Expr) -> bool:
-        ends = [x for x in (low, high) if not x.is_infinite]
-        return any(
-            not order(p.low, low) and not order(p.high, high) and all(map(p.holds, ends)) for p in parts
-        )
-
-    return "exact" if not holes and all(is_claimed(*span) for span in spans) else "valid but not sharp"
+def _verdict_on_implicit_region(found: Analysis, method: str) -> Verdict:
+    """ "It is a copula where it is one" proves nothing, so the verdict rests on a sufficient condition."""
+    enough = explicit_bounds.sufficient_condition(found.model)
+    names = found.model.names
+    if at_values(enough, dict.fromkeys(names, sp.S.Zero)) is not sp.true and not points_in(enough, names, 1):
+        raise UndecidedError("the admissible region has no explicit form, and no member was found; use --set")
+    reason = "it is a copula wherever the sufficient condition holds; the region has no explicit form"
+    return Verdict("proved", reason, "bounds on the terms of the density")
 
 
 def _judge_written(found: Analysis, written: sp.Basic, seconds: float) -> str:
@@ -127,14 +139,10 @@ def _judge_written(found: Analysis, written: sp.Basic, seconds: float) -> str:
     if free := [str(s) for s in found.model.parameters if s not in written.free_symbols]:
         return f"not checked, since it leaves {', '.join(free)} free"
     try:
-        model = restricted(found.model, written)
-        verdict = timed_verdict(seconds, lambda: answer(membership, model, {}, ""))
-        claim = {s: where(written, s) for s in model.parameters}
+        verdict = verdict_on_condition(found.model, written, seconds)
     except (InputError, UndecidedError) as error:
         return f"not checked: {error}"
-    if verdict.status == "proved":
-        return _sharpness(found, claim)
-    return f"{'wrong' if verdict.status == 'refuted' else 'undecided'}: {verdict.reason}"
+    return str(verdict.claim) + f": {verdict.reason}" * (verdict.status != "proved")
 
 
 def _note_margins(found: Analysis) -> None:
@@ -147,9 +155,7 @@ def _note_margins(found: Analysis) -> None:
         found.notes.append(f"the measures are formal: the margins are not uniform{where}")
 
 
-def analyse(
-    model: Model, timeout: float | None, claim: Claim | None = None, written: Any = sp.true
-) -> Analysis:
+def analyse(model: Model, timeout: float | None, claim: Any = None, written: Any = sp.true) -> Analysis:
     """`written` is what the text beside the formula says of its parameters."""
     deadline = time.monotonic() + seconds_allowed(timeout)
 
@@ -157,12 +163,10 @@ def analyse(
         return max(share * (deadline - time.monotonic()), 0.2)
 
     found = Analysis(model, Verdict("undecided", "", ""))
-    if claim:
-        found.verdict = timed_verdict(left(), lambda: answer(membership, model, claim, "--set"))
+    if claim is not None:
+        found.verdict = verdict_on_condition(model, claim, left(0.8))
+        found.claim = found.verdict.claim
         timed_verdict(left(0.8), lambda: _find_admissible(found))
-        found.claim = {"refuted": "wrong", "undecided": "undecided"}.get(found.verdict.status) or _sharpness(
-            found, claim
-        )
     elif model.parameters:
         found.verdict = timed_verdict(timeout, lambda: _find_admissible(found))
     else:
@@ -172,6 +176,8 @@ def analyse(
         found.stated_range = written, _judge_written(found, written, left(0.5))
     if not model.strays:
         _add_measures(found, left)
+    if found.admissible not in (None, sp.false, sp.S.EmptySet):
+        _add_conditions(found, left)
     return found
 
 
@@ -204,8 +210,5 @@ def _add_measures(found: Analysis, left: Callable[[], float]) -> None:
     if primitives and closed:
         for name in ("beta", "gamma", "footrule", "xi", "phi2"):
             add(found.measures, name, name, min(left(), _EXTRA_SECONDS), measure(name))
-    solved = found.admissible not in (None, sp.false, sp.S.EmptySet) and not admissible.shape_parameters(
-        model
-    )
-    for name in ("rho", "tau") if solved and len(model.parameters) <= 2 else ():
+    for name in ("rho", "tau") if found.admissible not in (None, sp.false, sp.S.EmptySet) else ():
         add(found.ranges, name, f"the range of {name}", min(left(), _RANGE_SECONDS), extent(name))

@@ -129,7 +129,7 @@ def _describe_verdict(page: _Page, found: Analysis) -> None:
     verdict, writer = found.verdict, page.writer
     claim = f" The claim is {found.claim}." if found.claim else ""
     method = f"Method: {escaped(verdict.method, True)}.{claim}"
-    if verdict.status == "proved" and found.admissible is not None and not found.claim:
+    if verdict.status == "proved" and found.admissible is not None and not (found.claim or found.conditions):
         page.text("Verdict: proved.", f"It is a copula exactly on the admissible set below. {method}")
     elif verdict.witness and verdict.value is not None and {"u", "v"} <= verdict.witness.keys():
         page.text("Verdict: refuted.", f"{method} The density is negative at a point:")
@@ -140,7 +140,10 @@ def _describe_verdict(page: _Page, found: Analysis) -> None:
     else:
         sentence = verdict.reason[0].upper() + verdict.reason[1:]
         page.text(f"Verdict: {verdict.status}.", f"{escaped(sentence, True)}. {method}")
-    if found.admissible is not None:
+    for name, condition in found.conditions.items():
+        page.text(f"A {name} condition.", "")
+        page.display([writer.write(condition)])
+    if found.admissible is not None and not found.conditions:
         page.text("Admissible set.", "")
         member = "" if found.parameter is None else rf"{writer.write(found.parameter)} \in "
         given = "" if found.assuming is None else rf"{BREAK}\quad\text{{for }} {writer.write(found.assuming)}"

@@ -92,7 +92,10 @@ class PlaneCells:
             seconds = [*map(rational, gap_samples(roots)), *(root.as_expr() for root in roots)]
         else:
             marks = distinct_in_order(self._plane.marks_over(self._moving, first))
-            seconds = [*(rational(rational_inside(*gap)) for gap in pairwise(marks)), *map(simplest_form, marks)]
+            seconds = [
+                *(rational(rational_inside(*gap)) for gap in pairwise(marks)),
+                *map(simplest_form, marks),
+            ]
         return (dict(zip(self._parameters, (first.as_expr(), second))) for second in seconds)
 
     def strips(self) -> list[RealRoot]:

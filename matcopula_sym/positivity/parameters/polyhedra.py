@@ -127,7 +127,9 @@ def polyhedra(condition: sp.Basic, parameters: Sequence[sp.Symbol]) -> Iterator[
                 row = linear_row(to_number(part.lhs - part.rhs), parameters)
                 assert row is not None
                 strict = part.rel_op in "<>"
-                found = found.with_sides(*(Side(tuple(s * c for c in row), strict) for s in _SIDES[part.rel_op]))
+                found = found.with_sides(
+                    *(Side(tuple(s * c for c in row), strict) for s in _SIDES[part.rel_op])
+                )
         if found.point() is None:
             return
         if not choices:

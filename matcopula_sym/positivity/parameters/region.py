@@ -105,7 +105,9 @@ def _faces_of(matrix: Mat, parameters: tuple[sp.Symbol, ...]) -> list[Mat]:
         if len(parameters) != 2 or not all(linear_row(entry, parameters) for entry in matrix.entries()):
             return [matrix]
         parts = linear_parts(matrix, parameters)
-        if not _is_algebraic(matrix, parameters) or not (is_positive(parts[0]) and is_least_on_the_boundary(*parts)):
+        if not _is_algebraic(matrix, parameters) or not (
+            is_positive(parts[0]) and is_least_on_the_boundary(*parts)
+        ):
             return [matrix]
     return edges_of(matrix)
 

@@ -1,6 +1,5 @@
 """The values of one parameter for which a question's answer is yes, and traced regions of two."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, reduce
 from typing import NamedTuple
@@ -14,10 +13,8 @@ from ...errors import InputError, OutsideDomainError, UndecidedError, UndefinedE
 from ...exact.conditions import at_values, is_exception, negated, suits, without_poles
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
-from ...exact.provisos import deriving, require
-from ...exact.scalar import denominator, numerator, symbols_of, tidy, to_expr
-from ...positivity.parameters.clauses import readable_relation
-from ...positivity.parameters.edges import edge_conditions
+from ...exact.provisos import require
+from ...exact.scalar import denominator, numerator, to_expr
 from ...positivity.parameters.line_sets import (
     EVERYTHING,
     Spans,
@@ -29,20 +26,18 @@ from ...positivity.parameters.line_sets import (
     where_zero,
 )
 from ...positivity.parameters.one_parameter import parameter_spans
-from ...positivity.parameters.polytope import corner_values, linear_row, polytope
+from ...positivity.parameters.polytope import linear_row
 from ...positivity.parameters.region import (
-    FlatRegionError,
     Region,
     deciding_faces,
     looks_traceable,
     region_of,
 )
-from ...positivity.parameters.shapes import ShapedRange, shaped_range
 from ...reading.symbols import u, v
 from ..model.candidate import Model
 from ..model.frame import Frame
 from ..model.members import substituted
-from ..model.special_values import cases, equations, left_out
+from ..model.special_values import cases
 from .requirements import Asker, judge, membership
 from .stretches import WHOLE_LINE, Stretch, is_whole, turning_points
 
@@ -227,5 +222,3 @@ def planar_region(model: Model) -> Region:
     if isinstance(found := _traced(model.frame, model.matrix), UndecidedError):
         raise found
     return found
-
-

@@ -103,7 +103,7 @@ def judge_on_box(ask: Asker, model: Model, box: Box) -> Verdict:
     return _by_enclosing(ask, model, box) or by_sampling(ask, model, box, "no method covers this box")
 
 
-def _reach(expr: sp.Expr, box: Box) -> Stretch:
+def reach(expr: sp.Expr, box: Box) -> Stretch:
     """A stretch that holds every value of the expression on the box."""
     if expr in box:
         return box[expr]
@@ -133,7 +133,7 @@ def _by_enclosing(ask: Asker, model: Model, box: Box) -> Verdict | None:
     fresh = {expr: sp.Symbol(f"({expr})", real=True) for expr in inner}
     try:
         matrix = model.matrix.map(lambda x: renamed(x, fresh))
-        verdict = judge_on_box(ask, Model(model.frame, matrix), {fresh[x]: _reach(x, box) for x in inner})
+        verdict = judge_on_box(ask, Model(model.frame, matrix), {fresh[x]: reach(x, box) for x in inner})
     except UndecidedError:
         return None
     if verdict.status != "proved":

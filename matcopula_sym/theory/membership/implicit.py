@@ -80,5 +80,9 @@ def implicit_region(model: Model) -> Boolean:
     return (IsCopulaCdf if kind == "cdf" else IsCopulaDensity)(expr)
 
 
+def explicit_part(region: sp.Basic) -> sp.Basic:
+    return region.xreplace(dict.fromkeys(region.atoms(_IsCopula), sp.false))
+
+
 def is_explicit(region: sp.Basic) -> bool:
     return not region.has(_IsCopula)

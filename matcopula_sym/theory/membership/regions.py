@@ -2,59 +2,47 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, reduce
-from typing import NamedTuple
-
 from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
 
-from ...calculus.cases import switches
-from ...clock import within
-from ...errors import InputError, OutsideDomainError, UndecidedError, UndefinedError
-from ...exact.conditions import at_values, is_exception, negated, suits, without_poles
+from ...clock import attempt
+from ...errors import OutsideDomainError, UndecidedError, UndefinedError
+from ...exact.conditions import (
+    conjunction,
+    implies,
+    negated,
+    relation,
+)
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
-from ...exact.provisos import deriving, require
-from ...exact.scalar import denominator, generators_of, numerator, symbols_of, tidy, to_expr
+from ...exact.provisos import deriving, domain
+from ...exact.scalar import denominator, generators_of, symbols_of, tidy, to_expr
 from ...positivity.parameters.clauses import readable_relation
 from ...positivity.parameters.edges import edge_conditions, written
-from ...positivity.parameters.line_sets import (
-    EVERYTHING,
-    Spans,
-    as_set,
-    holds,
-    intersection,
-    order,
-    union,
-    where_zero,
-)
-from ...positivity.parameters.one_parameter import parameter_spans
 from ...positivity.parameters.polytope import corner_values, linear_row, polytope
+from ...positivity.parameters.reductions import linearised, straightened
 from ...positivity.parameters.region import (
     FlatRegionError,
-    Region,
-    deciding_faces,
-    looks_traceable,
-    region_of,
 )
-from ...positivity.parameters.shapes import ShapedRange, shaped_range
-from ...reading.symbols import u, v
 from ..model.candidate import Model
-from ..model.frame import Frame
 from ..model.members import substituted
 from ..model.special_values import cases, equations, left_out
+from .admissible import (
+    Solution,
+    faces_of,
+    general,
+    is_linear,
+    planar_region,
+    shape_parameters,
+    solve_one,
+    typed_poles,
+)
 from .implicit import implicit_region, is_explicit
-from .requirements import Asker, judge, membership
-from .stretches import WHOLE_LINE, Stretch, is_whole, turning_points
-
-from ...clock import attempt
-from ...exact.conditions import conjunction, implies, relation
-from ...exact.provisos import domain
-from ...positivity.parameters.reductions import linearised, straightened
-from .admissible import Solution, faces_of, general, is_linear, planar_region, shape_parameters, solve_one, typed_poles
+from .requirements import judge, membership
 from .shaped import ShapedRange, one_term_range
+from .stretches import Stretch
 
 _TIDYING_SECONDS = 1.0
 
@@ -107,9 +95,9 @@ def shaped_interval(found: ShapedRange, parameter: sp.Symbol, stated: sp.Basic) 
 def admissible_set(model: Model, parameter: sp.Symbol) -> sp.Set:
     if len(model.parameters) == 1:
         return solve_one(membership, model).as_set()
-    if shape_parameters(model) or not is_explicit(admissible_region(model)):
-        if (found := shaped_solution(model, parameter)) is not None:
-            return shaped_interval(found[1], parameter, model.stated)
+    prefers_ends = shape_parameters(model) or not is_explicit(admissible_region(model))
+    if prefers_ends and (found := shaped_solution(model, parameter)) is not None:
+        return shaped_interval(found[1], parameter, model.stated)
     return sp.ConditionSet(parameter, admissible_region(model), sp.S.Reals)
 
 
@@ -223,7 +211,9 @@ def _linear_region(model: Model) -> sp.Basic:
     faces = faces_of(model.frame, model.matrix)
     on_edges = faces and all(min(face.shape) == 1 for face in faces)
     if on_edges and (found := edge_conditions(faces, model.parameters)) is not None:
-        return found
+        is_long = len(model.parameters) == 2 and found.has(sp.Or)
+        traced = attempt(_TIDYING_SECONDS, lambda: planar_region(model).condition()) if is_long else None
+        return found if traced is None else min(found, traced, key=lambda region: len(str(region)))
     try:
         return planar_region(model).condition()
     except FlatRegionError as flat:

@@ -20,10 +20,10 @@ from ...verdict import Verdict
 from ..model.candidate import Model
 from ..model.members import restricted, substituted
 from ..model.special_values import case_bearers, cases, left_out
-from .regions import admissible_region
 from .admissible import general, shape_parameters, solve_one
 from .boxes import Box, by_sampling, judge_at, judge_member, judge_on_box
 from .certificates import Certifier
+from .regions import admissible_region
 from .requirements import Asker, enclosure_text, membership
 from .stretches import WHOLE_LINE, Stretch, is_whole, own_conditions, turning_points, where
 

@@ -1,0 +1,92 @@
+"""The values that one parameter takes over the admissible region."""
+
+from collections.abc import Iterator
+from functools import reduce
+
+import sympy as sp
+
+from ...clock import attempt
+from ...errors import UndecidedError
+from ...exact.conditions import at_values, implies
+from ...exact.convert import to_number
+from ...exact.elimination import simplest_form
+from ...exact.scalar import ONE
+from ...exact.signs import distinct_in_order
+from ...positivity.parameters.line_sets import as_set, union
+from ...positivity.parameters.plane_cells import PlaneCells
+from ...positivity.parameters.polyhedra import Side, is_polyhedral, polyhedra
+from ..membership.admissible import shape_parameters, solve_one
+from ..membership.conditional_claims import is_convex, names_of
+from ..membership.regions import admissible_region
+from ..membership.requirements import membership
+from ..membership.stretches import WHOLE_LINE, Stretch, is_whole, where
+from ..model.candidate import Model
+from .family_range import extremes_over_region
+
+_CELL_SECONDS = 10.0
+
+
+def _joined(stretches: list[Stretch]) -> sp.Set:
+    finite = (to_number(x) for stretch in stretches for x in stretch[:2] if not x.is_infinite)
+    ends = list(map(simplest_form, distinct_in_order(finite)))
+    pieces = [p for p in WHOLE_LINE.cut(ends) if any(own.holds(p.middle) for own in stretches)]
+    spans = reduce(union, ([piece[:2]] for piece in pieces), [])
+    return as_set(spans, [x for x in ends if not any(own.holds(x) for own in stretches)])
+
+
+def _of_polyhedra(region: sp.Basic, names: list[sp.Symbol]) -> Iterator[Stretch]:
+    for part in polyhedra(region, names):
+        ends, opened = [], []
+        for side in (-1, 1):
+            direction = [side * ONE * (k == 0) for k in range(len(names))]
+            most = part.greatest(direction)
+            ends.append(side * sp.oo if most is None else simplest_form(side * most))
+            opened.append(most is None or part.with_sides(Side((-most, *direction), False)).point() is None)
+        yield Stretch(ends[0], ends[1], opened[0], opened[1])
+
+
+def _of_cells(region: sp.Basic, names: list[sp.Symbol]) -> list[Stretch]:
+    cells = PlaneCells([region], names)
+    strips = cells.strips()
+    samples = [strips[0], *(x for pair in zip(cells.cuts, strips[1:]) for x in pair)]
+    pieces = WHOLE_LINE.cut(root.as_expr() for root in cells.cuts)
+    return [
+        piece
+        for piece, first in zip(pieces, samples)
+        if any(at_values(region, point) is sp.true for point in cells.over(first))
+    ]
+
+
+def _holds_independence(model: Model, parameter: sp.Symbol) -> bool:
+    """Is there another parameter that makes it a copula at 0, wherever the rest is allowed?"""
+    for weight in (s for s in model.parameters if s != parameter and s not in shape_parameters(model)):
+        if weight in model.stated.free_symbols or not all(implies(model.stated, x) for x in model.needs):
+            continue
+        if (
+            not model.strays
+            and (model.matrix.substitute({weight: sp.S.Zero}) - model.frame.independence).is_zero()
+        ):
+            return True
+    return False
+
+
+def parameter_range(model: Model, parameter: sp.Symbol) -> sp.Set:
+    names = [parameter, *(s for s in names_of(model) if s != parameter)]
+    if list(model.parameters) == names:
+        return solve_one(membership, model).as_set()
+    separate = all(len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated))
+    if separate and _holds_independence(model, parameter):
+        found = _joined(where(model.stated, parameter))
+        return sp.Intersection(found, sp.S.Integers) if is_whole(parameter, model.stated) else found
+    if not any(is_whole(s, model.stated) for s in names):
+        region = admissible_region(model)
+        if is_polyhedral(region, names):
+            return _joined(list(_of_polyhedra(region, names)))
+        if (pieces := attempt(_CELL_SECONDS, lambda: _of_cells(region, names))) is not None:
+            return _joined(pieces)
+    if is_convex(model):
+        (low, _), (high, _) = extremes_over_region(model, to_number(parameter))
+        return as_set([(simplest_form(low), simplest_form(high))])
+    raise UndecidedError(
+        f"no method finds the extent of {parameter} over this region; set another parameter with subs"
+    )
