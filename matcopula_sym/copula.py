@@ -43,7 +43,7 @@ from .reading.expressions import (
 )
 from .reading.parameter_values import by_parameter, read_values
 from .reading.symbols import in_name_order, u, v
-from .report import display, document, plots
+from .report import display, document, plots, region_plot
 from .report.analysis import analyse
 from .theory import algebra, simulation
 from .theory.equality import fingerprint, same_function

@@ -16,13 +16,13 @@ from ..errors import InputError
 from ..exact.conditions import at_values
 from ..files.family_file import parse_family
 from ..files.text_files import formula_in, read_text
-from ..reading.claimed_ranges import split_outside_brackets
+from ..reading.claimed_ranges import has_parameter, split_outside_brackets
 from ..reading.expressions import Statement, match_parameters, read_condition, read_constant, read_statement
 from ..reading.symbols import name_key
 from ..theory.membership.claims import box_condition
 
 _FILE_NAME = re.compile(r".*\w\.(toml|tex|txt|json|csv)", re.IGNORECASE)
-_RANGE = re.compile(r"[^=<>≤≥|+*-]+=\s*(\\left|[\[({\]]|\\\{|Interval|Union|FiniteSet)[^=<>≤≥]*")
+_RANGE = re.compile(r"\s*([\w\\{}\[\]']+)\s*=([^=<>≤≥]*)")
 
 
 def assignments(given: Iterable[str] | None, option: str) -> dict[str, str]:
@@ -83,16 +83,24 @@ def assuming(copula: MatrixCopula, conditions: list[str] | None, values: dict[st
     return copula
 
 
-def _is_range(text: str) -> bool:
-    """Is it "a=[0,1]", or a list of such?"""
-    return all(_RANGE.fullmatch(part) for part in split_outside_brackets(text, ","))
+def _as_condition(claim: str) -> str | None:
+    """`None` for "a=[0,1]" and lists of such. With a parameter in its ends, a range is a condition."""
+    parts = [_RANGE.fullmatch(part) for part in split_outside_brackets(claim, ",")]
+    if not parts[0] or not all(parts):
+        return claim if not parts[0] or re.search("[<>≤≥]", claim) else None
+    ranges = [(part[1], part[2].strip()) for part in parts if part]
+    if not any(has_parameter(value) for _, value in ranges):
+        return None
+    return " and ".join(f"{name} {'in' if ',' in value else '='} {value}" for name, value in ranges)
 
 
 def claim_of(copula: MatrixCopula, claims: list[str] | None, values: dict[str, str]) -> Boolean | None:
     if not claims:
         return None
-    ranges = match_parameters(assignments(filter(_is_range, claims), "--claim"), copula.parameters)
-    conditions = [_with_values_set(text, copula, values, "claimed") for text in claims if not _is_range(text)]
+    texts = {claim: _as_condition(claim) for claim in claims}
+    plain = [claim for claim in claims if texts[claim] is None]
+    ranges = match_parameters(assignments(plain, "--claim"), copula.parameters)
+    conditions = [_with_values_set(text, copula, values, "claimed") for text in filter(None, texts.values())]
     claim = And(box_condition(ranges), *conditions)
     bound = {*ranges, *claim.free_symbols, *model_of(copula).stated.free_symbols}
     if free := [str(symbol) for symbol in copula.parameters if symbol not in bound]:

@@ -20,11 +20,26 @@ def split_outside_brackets(text: str, separator: str) -> list[str]:
     return parts
 
 
+class _MovingEndError(InputError):
+    pass
+
+
 def _end(value: Any) -> sp.Expr:
     end = read_expression(value, "the end of a range", infinite=True)
     if end.free_symbols:
-        raise InputError(f"the end of a range must be a number, not {end}")
+        raise _MovingEndError(
+            f"the end of a range must be a number, not {end}; state the claim as a condition"
+        )
     return end
+
+
+def has_parameter(text: str) -> bool:
+    """Does an end of the range "[a, b)", or the single value, depend on one?"""
+    try:
+        read_range(text)
+    except _MovingEndError:
+        return True
+    return False
 
 
 def read_range(value: Any) -> list[tuple[sp.Expr, sp.Expr, bool, bool]]:

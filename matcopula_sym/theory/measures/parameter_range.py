@@ -1,7 +1,6 @@
 """The values that one parameter takes over the admissible region."""
 
 from collections.abc import Iterator
-from functools import reduce
 
 import sympy as sp
 
@@ -12,7 +11,7 @@ from ...exact.convert import to_number
 from ...exact.elimination import simplest_form
 from ...exact.scalar import ONE
 from ...exact.signs import distinct_in_order
-from ...positivity.parameters.line_sets import as_set, union
+from ...positivity.parameters.line_sets import Spans, as_set, union
 from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import Side, is_polyhedral, polyhedra
 from ..membership.admissible import shape_parameters, solve_one
@@ -30,7 +29,9 @@ def _joined(stretches: list[Stretch]) -> sp.Set:
     finite = (to_number(x) for stretch in stretches for x in stretch[:2] if not x.is_infinite)
     ends = list(map(simplest_form, distinct_in_order(finite)))
     pieces = [p for p in WHOLE_LINE.cut(ends) if any(own.holds(p.middle) for own in stretches)]
-    spans = reduce(union, ([piece[:2]] for piece in pieces), [])
+    spans: Spans = []
+    for piece in pieces:
+        spans = union(spans, [piece[:2]])
     return as_set(spans, [x for x in ends if not any(own.holds(x) for own in stretches)])
 
 

@@ -165,8 +165,8 @@ def judge_claim(model: Model, family: Model) -> Verdict:
         return _at_vertices(model, plain)
     if (found := _first_refuted(model, points_in(model.stated, names, _SAMPLES))) is not None:
         return found
-    if len(names) <= 2 and (verdict := attempt(_CELL_SECONDS, lambda: _by_cells(model))) is not None:
-        return verdict
+    if len(names) <= 2 and (found := attempt(_CELL_SECONDS, lambda: _by_cells(model))) is not None:
+        return found
     if is_real and plain.is_plain and not case_bearers(plain):
         return _by_covering(model, plain)
     return answer(membership, model, dict.fromkeys(free, [WHOLE_LINE]), "")
