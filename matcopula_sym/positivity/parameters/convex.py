@@ -6,6 +6,7 @@ which bounds the value from below.
 """
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -22,7 +23,7 @@ from ...errors import UndecidedError
 from ...exact.balls import CertifiedReal
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
-from ...exact.roots import exact_value
+from ...exact.roots import exact_value, simplest_between
 from ...exact.scalar import ONE, ZERO, Scalar, total
 from ...exact.signs import rational_bounds
 from ...exact.simplex import maximise
@@ -40,6 +41,7 @@ from .polytope import linear_parts
 _REACH = fmpq(2) ** 40
 _MOST_ROUNDS_PER_BIT = 4
 _LONGEST_EXACT_CUT = 200
+_NEAR = fmpq(1, 500)
 _NEEDS_CENTRE = "this needs a family that is strictly positive when its parameters are 0"
 
 
@@ -50,11 +52,16 @@ class _Lowest(NamedTuple):
     parts: list[Any]
 
 
+def _simple(value: fmpq) -> fmpq:
+    return simplest_between(value - _NEAR, value + _NEAR)
+
+
 class _Patches:
     """Polynomials, searched by their Bernstein coefficients."""
 
     def __init__(self, matrices: list[Mat], parameters: Sequence[sp.Symbol]) -> None:
         self._parts = [linear_parts(matrix, parameters) for matrix in matrices]
+        self._places: deque[tuple[int, fmpq, fmpq]] = deque(maxlen=10 * len(parameters))
         self._guard = 60 + 3 * max(sum(matrix.shape) for matrix in matrices)
 
     def lowest(self, point: Sequence[fmpq], bits: int) -> _Lowest:
@@ -75,7 +82,13 @@ class _Patches:
             except NotPositive:
                 raise UndecidedError(_NEEDS_CENTRE) from None
             patch, x, y = search.place
+            self._places.append(search.place)
             return _Lowest(search.lower, [evaluate(part, (x, y)) for part in self._parts[patch]])
+
+    def at_simple_places(self) -> list[list[Any]]:
+        """The parts at simple fractions near where the latest members were lowest."""
+        places = {(patch, _simple(x), _simple(y)) for patch, x, y in self._places}
+        return [[evaluate(part, (x, y)) for part in self._parts[patch]] for patch, x, y in sorted(places)]
 
     def holds(self, point: Sequence[fmpq]) -> bool:
         members = (sum(map(Mat.scaled, rest, point), base) for base, *rest in self._parts)
@@ -102,6 +115,9 @@ class _Cells:
                 found.append((search.lower, search.upper, place_in(member, search.place), [base, *rest]))
         _, _, place, cells = min(found, key=lambda entry: entry[1])
         return _Lowest(min(entry[0] for entry in found), [value_at(c, *map(to_number, place)) for c in cells])
+
+    def at_simple_places(self) -> list[list[Any]]:
+        return []
 
     def holds(self, point: Sequence[fmpq]) -> bool:
         return False
@@ -163,6 +179,16 @@ class ConvexRegion:
         near = [(x * (1 - fmpq(1, 10**11)) / unit).round() * unit for x in point]
         return near if self._function.lowest(near, 50).bound >= 0 else point
 
+    def _as_fraction(self, objective: Sequence[fmpq], near: Bounds) -> Bounds | None:
+        """A simple member whose value equals the bound from cuts at simple places."""
+        point = list(map(_simple, near.point))
+        value = total(a * x for a, x in zip(objective, point))
+        if not near.low <= value <= near.high:
+            return None
+        cuts = [self._cut(parts, 20) for parts in self._function.at_simple_places() if parts[0]]
+        is_met = self._solve(objective, self._frame + self._cuts + cuts)[0] == value
+        return Bounds(value, value, point) if is_met and self._function.holds(point) else None
+
     def greatest(self, objective: Sequence[fmpq], bits: int) -> Bounds:
         """To within 2^-bits of its size. The ends are equal if the value is met exactly."""
         stage("adding cutting planes")
@@ -182,7 +208,7 @@ class ConvexRegion:
                 if high * share > best.low:
                     best = Bounds(high * share, high, [x * share for x in point])
             if high - best.low <= high / 2**bits:
-                return best._replace(high=high)
+                return self._as_fraction(objective, best := best._replace(high=high)) or best
             known = int((high / (high - best.low)).floor().bit_length())
             self._cuts.sort(key=lambda cut: -total(a * x for a, x in zip(cut, point)))
             self._cuts[5 * self._size :] = [self._cut(lowest.parts, accuracy + 10)]

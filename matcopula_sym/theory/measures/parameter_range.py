@@ -73,7 +73,7 @@ def _holds_independence(model: Model, parameter: sp.Symbol) -> bool:
 
 def parameter_range(model: Model, parameter: sp.Symbol) -> sp.Set:
     names = [parameter, *(s for s in names_of(model) if s != parameter)]
-    if list(model.parameters) == names:
+    if len(names) == len(model.parameters) == 1:
         return solve_one(membership, model).as_set()
     separate = all(len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated))
     if separate and _holds_independence(model, parameter):

@@ -159,7 +159,8 @@ def judge_claim(model: Model, family: Model) -> Verdict:
     is_box = not free and all(len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated))
     if is_box and (verdict := answer(membership, model, {}, "")).status != "undecided":
         return verdict
-    plain = replace(family, stated=sp.true)
+    # The matrix speaks for the formula only where the family is stated, and vertices may lie beyond that.
+    plain = family if family.stated is sp.true else replace(family, stated=sp.true, formula=None)
     is_real = not any(s.is_integer for s in names)
     if is_real and is_convex(plain) and is_polyhedral(model.stated, names):
         return _at_vertices(model, plain)

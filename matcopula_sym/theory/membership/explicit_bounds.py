@@ -34,6 +34,7 @@ from .requirements import membership
 
 _EXTREME_SECONDS = 2.0
 _MOST_BERNSTEIN_ROWS = 60
+_LONGEST_RELATION = 100
 _SHARES = (ZERO, ONE, ONE / 2)
 
 
@@ -84,11 +85,19 @@ def _on_edges(model: Model) -> sp.Basic:
     return sp.true if found is None else found
 
 
+def _printable(condition: sp.Basic) -> sp.Basic:
+    """Weakened by leaving out what nobody would print."""
+    if isinstance(condition, sp.And | sp.Or):
+        return condition.func(*map(_printable, condition.args))
+    return condition if len(str(condition)) <= _LONGEST_RELATION else sp.true
+
+
 def necessary_condition(model: Model) -> sp.Basic:
     if is_explicit(region := admissible_region(model)):
         return region
     edges = attempt(_EXTREME_SECONDS, lambda: _on_edges(model))
-    return sp.And(at_places(model), sp.true if edges is None else edges)
+    parts = [x for own in (at_places(model), edges) if own is not None for x in sp.And.make_args(own)]
+    return sp.And(model.stated, *(_printable(part) for part in parts))
 
 
 def _lower_bound(function: Separable) -> Any:

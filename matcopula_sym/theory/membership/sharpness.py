@@ -18,7 +18,8 @@ from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import is_polyhedral, polyhedra
 from ...reading.symbols import in_name_order
 from ..model.candidate import Model
-from .admissible import solve_one
+from ..model.members import restricted
+from .admissible import shape_parameters, solve_one
 from .boxes import judge_at
 from .conditional_claims import centroid, is_allowed
 from .explicit_bounds import at_places
@@ -102,6 +103,9 @@ def _beyond_rays(claim: sp.Basic, names: tuple[sp.Symbol, ...]) -> Iterator[Valu
 
 
 def sharpness(model: Model, claim: sp.Basic) -> Sharpness:
+    """At every shape that the claim allows."""
+    if (shapes := shape_parameters(model)) and set(model.parameters) - shapes:
+        model = restricted(model, sp.And(*(x for x in sp.And.make_args(claim) if x.free_symbols <= shapes)))
     names = in_name_order({*model.parameters, *model.stated.free_symbols, *claim.free_symbols})
 
     def unconditionally(work: Callable[[], Sharpness | None]) -> Sharpness | None:
