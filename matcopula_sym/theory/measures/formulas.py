@@ -7,8 +7,9 @@ from flint import fmpq
 
 from ...calculus.atoms import atom, combine, constant_terms, multiply
 from ...calculus.coordinates import inner_products
+from ...calculus.function import common_breaks
 from ...calculus.limits_at_points import limit
-from ...calculus.smooth import derivative
+from ...calculus.smooth import Interval, derivative
 from ...errors import InputError
 from ...exact.matrix import Mat
 from ...exact.scalar import ONE, ZERO
@@ -103,6 +104,6 @@ def tail_coefficients(model: Model) -> tuple[Any, Any]:
 
     if not is_zero(matrix[0, 0] - 1):
         raise InputError("C(1, 1) is not 1, so the upper tail coefficient does not exist")
-    last = max((f.pieces[-1] for f in primitives), key=lambda piece: piece.inside)
-    slope = combine([(fmpq(2), constant_terms(ONE)), (-ONE, derivative(diagonal(-1), last.interval))])
+    last = Interval(common_breaks(primitives)[0][-2], ONE)
+    slope = combine([(fmpq(2), constant_terms(ONE)), (-ONE, derivative(diagonal(-1), last))])
     return limit(multiply(diagonal(0), {atom(-1): ONE}), ZERO, 1, True), limit(slope, ONE, -1, True)

@@ -27,8 +27,8 @@ from ...positivity.parameters.region import (
     FlatRegionError,
 )
 from ..model.candidate import Model
-from ..model.members import substituted
-from ..model.special_values import cases, equations, left_out
+from ..model.members import restricted, substituted
+from ..model.special_values import cases, equations, left_out, open_orders
 from .admissible import (
     Solution,
     faces_of,
@@ -51,6 +51,8 @@ def admissible_region(model: Model) -> sp.Basic:
     """Exact at every value: where the explicit form needs a condition, the implicit one covers the rest."""
     with deriving(model.stated) as needs:
         try:
+            if regions := _by_order_of_breaks(model):
+                return sp.Or(*regions)
             region = explicit_region(model)
         except UndecidedError:
             if not model.parameters:
@@ -59,6 +61,14 @@ def admissible_region(model: Model) -> sp.Basic:
     if (needed := conjunction(needs, model.stated)) is sp.true:
         return region
     return sp.Or(sp.And(needed, region), sp.And(model.stated, negated(needed), implicit_region(model)))
+
+
+def _by_order_of_breaks(model: Model) -> list[sp.Basic]:
+    """A model holds one order of its moving break points, so each other order is a family of its own."""
+    orders, inside = open_orders(model, model.needs)
+    if not orders or not implies(model.stated, inside) or implies(model.stated, test := orders[0]):
+        return []
+    return [admissible_region(restricted(model, side)) for side in (test, negated(test))]
 
 
 def explicit_region(model: Model) -> sp.Basic:
@@ -77,8 +87,17 @@ def shaped_solution(model: Model, parameter: sp.Symbol | None = None) -> tuple[s
     if next(cases(model))[0] is sp.true:
         for candidate in [parameter] if parameter else _weights_first(model):
             if (found := one_term_range(model, candidate)) is not None:
-                return candidate, found
+                return candidate, found._replace(low=_cancelled(found.low), high=_cancelled(found.high))
     return None
+
+
+def _cancelled(end: sp.Expr) -> sp.Expr:
+    """With each rational function in it factored, where that is shorter."""
+    if not end.args or not end.free_symbols or end.func not in (sp.Add, sp.Mul, sp.Pow, sp.Min, sp.Max):
+        return end
+    if end.is_rational_function():
+        return min(end, sp.factor(end), key=sp.count_ops)
+    return end.func(*map(_cancelled, end.args), **{"evaluate": False} if end.func in (sp.Min, sp.Max) else {})
 
 
 def _weights_first(model: Model) -> list[sp.Symbol]:
