@@ -132,6 +132,10 @@ class Formatter:
             lines.append(self._marked(f"≈ {near}", values))
         return lines
 
+    def _extent(self, values: sp.Set) -> str:
+        exact, *digits = self._set(values)
+        return digits[0] if digits and values.has(CertifiedReal) else " ".join([exact, *digits])
+
     def _set_digits(self, values: Any) -> str | None:
         ends = _ends(values)
         digits = {end: str(end) if end.is_infinite else self._decimal(end) for end in ends}
@@ -175,8 +179,7 @@ class Formatter:
             )
         rows += [(key, [readable(condition)]) for key, condition in found.conditions.items()]
         if found.extents:
-            extents = [(key, self._set(extent)) for key, extent in found.extents.items()]
-            rows.append(("extent", [f"{key} in {' '.join(lines)}" for key, lines in extents]))
+            rows.append(("extent", [f"{key} in {self._extent(x)}" for key, x in found.extents.items()]))
         if found.stated_range:
             rows.append(("stated", [f"{readable(found.stated_range[0])} is {found.stated_range[1]}"]))
         rows += [
@@ -233,6 +236,7 @@ class Formatter:
         if readers := _readers(result):
             result["readers"] = readers
             numbers |= {f"{key} range": extent.values for key, extent in found.ranges.items()}
+            numbers |= {f"{key} extent": extent for key, extent in found.extents.items()}
             numbers |= {} if verdict.value is None else {"value": verdict.value}
         if self._asked or readers:
             result |= self._digits_json(numbers)

@@ -123,8 +123,11 @@ def _verdict_on_set(found: Analysis, method: str) -> Verdict:
 def _verdict_on_implicit_region(found: Analysis, method: str) -> Verdict:
     """ "It is a copula where it is one" proves nothing, so the verdict rests on a sufficient condition."""
     enough = explicit_bounds.sufficient_condition(found.model)
-    names = found.model.names
-    if at_values(enough, dict.fromkeys(names, sp.S.Zero)) is not sp.true and not points_in(enough, names, 1):
+    points = points_in(found.model.stated, found.model.names, 2)
+    weights = dict.fromkeys(found.model.names - admissible.shape_parameters(found.model), sp.S.Zero)
+    if not any(at_values(enough, x | weights) is sp.true for x in points) and not points_in(
+        enough, found.model.names, 1
+    ):
         raise UndecidedError("the admissible region has no explicit form, and no member was found; use --set")
     reason = "it is a copula wherever the sufficient condition holds; the region has no explicit form"
     return Verdict("proved", reason, "bounds on the terms of the density")

@@ -32,7 +32,7 @@ from ..model.candidate import Model
 from ..model.members import substituted
 from ..model.special_values import cases
 from .formulas import measure
-from .shaped_range import extremes_over_shapes
+from .shaped_range import Quantity, extremes_over_shapes
 
 _LONGEST_SHOWN = 200
 _PLACE_BITS = 40
@@ -145,7 +145,7 @@ def _with_tie(model: Model, name: str, tie: Values) -> MeasureRange:
     return replace(found, minimum_at=completed(found.minimum_at), maximum_at=completed(found.maximum_at))
 
 
-def _over_stated_region(model: Model, value: Any) -> tuple[Attained, Attained]:
+def extremes_over_stated_region(model: Model, value: Any) -> tuple[Attained, Attained]:
     """The extremes of the whole region serve, if a convex domain holds the places of both."""
     if model.stated is sp.true or model.needs:
         return extremes_over_region(model, value)
@@ -185,7 +185,7 @@ def _is_slack(model: Model, value: Any, greatest: Any, gap: Any) -> bool:
     return rational_bounds(lowered, _PLACE_BITS)[1] < rational_bounds(greatest, _PLACE_BITS)[0]
 
 
-def _over_shapes(model: Model, name: str) -> MeasureRange:
+def range_over_shapes(model: Model, name: Quantity) -> MeasureRange:
     pairs = extremes_over_shapes(model, name)
     ends = [end for pair in pairs for end in pair]
     spans = reduce(union, ([(low.value, high.value)] for low, high in pairs))
@@ -198,7 +198,7 @@ def _over_shapes(model: Model, name: str) -> MeasureRange:
     low = lowest(ends)
     high = lowest([end._replace(value=-end.value) for end in ends])
     places = (FrozenDict({x.name: end.place[x] for x in model.parameters}) for end in (low, high))
-    return MeasureRange(name, as_set(spans, holes), spans[0][0], spans[-1][1], *places)
+    return MeasureRange(str(name), as_set(spans, holes), spans[0][0], spans[-1][1], *places)
 
 
 def measure_range(model: Model, name: str, admissible: Solution | None = None) -> MeasureRange:
@@ -212,14 +212,14 @@ def measure_range(model: Model, name: str, admissible: Solution | None = None) -
         return _with_tie(model, name, tie)
     model.grounded_matrix()
     if is_shaped or (len(model.parameters) > 1 and not is_linear(model) and sole_term(model)):
-        return _over_shapes(model, name)
+        return range_over_shapes(model, name)
     if len(model.parameters) == 1:
         solution = admissible or solve_one(membership, model)
         if not solution.spans:
             raise InputError("the family has no admissible parameter value")
         pairs = list(_extremes_on_set(model, name, solution))
     else:
-        pairs = [_over_stated_region(model, measure(model, name))]
+        pairs = [extremes_over_stated_region(model, measure(model, name))]
     spans = reduce(union, ([(simplest_form(low[0]), simplest_form(high[0]))] for low, high in pairs))
 
     def attaining(end: int, pick: Any) -> FrozenDict:

@@ -14,13 +14,13 @@ from ...exact.signs import distinct_in_order
 from ...positivity.parameters.line_sets import Spans, as_set, union
 from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import Side, is_polyhedral, polyhedra
-from ..membership.admissible import shape_parameters, solve_one
+from ..membership.admissible import shape_parameters
 from ..membership.conditional_claims import is_convex, names_of
-from ..membership.regions import admissible_region
-from ..membership.requirements import membership
+from ..membership.one_term import term_of
+from ..membership.regions import admissible_region, one_parameter_set
 from ..membership.stretches import WHOLE_LINE, Stretch, is_whole, where
 from ..model.candidate import Model
-from .family_range import extremes_over_region
+from .family_range import extremes_over_stated_region, range_over_shapes
 
 _CELL_SECONDS = 10.0
 
@@ -74,7 +74,7 @@ def _holds_independence(model: Model, parameter: sp.Symbol) -> bool:
 def parameter_range(model: Model, parameter: sp.Symbol) -> sp.Set:
     names = [parameter, *(s for s in names_of(model) if s != parameter)]
     if len(names) == len(model.parameters) == 1:
-        return solve_one(membership, model).as_set()
+        return one_parameter_set(model)
     separate = all(len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated))
     if separate and _holds_independence(model, parameter):
         found = _joined(where(model.stated, parameter))
@@ -85,8 +85,10 @@ def parameter_range(model: Model, parameter: sp.Symbol) -> sp.Set:
             return _joined(list(_of_polyhedra(region, names)))
         if (pieces := attempt(_CELL_SECONDS, lambda: _of_cells(region, names))) is not None:
             return _joined(pieces)
+    if shape_parameters(model) and term_of(model, parameter) is not None:
+        return range_over_shapes(model, parameter).values
     if is_convex(model):
-        (low, _), (high, _) = extremes_over_region(model, to_number(parameter))
+        (low, _), (high, _) = extremes_over_stated_region(model, to_number(parameter))
         return as_set([(simplest_form(low), simplest_form(high))])
     raise UndecidedError(
         f"no method finds the extent of {parameter} over this region; set another parameter with subs"

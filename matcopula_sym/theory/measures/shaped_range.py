@@ -1,7 +1,7 @@
 """The extremes of a measure over shape parameters, with the linear parameter running over its range."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -29,16 +29,18 @@ from ..model.members import assumptions
 from .formulas import measure
 
 _PLACE_DIGITS = 14
+#: the name of a measure, or the parameter that multiplies the one term
+Quantity: TypeAlias = str | sp.Symbol
 
 
 def _negated(optimum: Optimum) -> Optimum:
     return optimum._replace(value=-optimum.value)
 
 
-def _measure_on(model: Model, name: str, domain: Boolean, *more: Boolean) -> Any:
+def _measure_on(model: Model, name: Quantity, domain: Boolean, *more: Boolean) -> Any:
     """The formula for the measure, which has to hold on the whole domain."""
     with deriving(domain) as needs:
-        value = measure(model, name)
+        value = measure(model, name) if isinstance(name, str) else to_number(name)
     written = factored_expr(value)
     if written.has(sp.Integral, *CASES):
         raise UndecidedError(f"{name} has no single closed form in the shapes; set them with subs")
@@ -74,7 +76,9 @@ def _decimal_end_at(steepest: list[sp.Expr], place: Values) -> sp.Expr:
     return sp.floor(1 / most / unit) * unit
 
 
-def _of_one_term(model: Model, name: str, parameter: sp.Symbol, term: OneTerm) -> tuple[Optimum, Optimum]:
+def _of_one_term(
+    model: Model, name: Quantity, parameter: sp.Symbol, term: OneTerm
+) -> tuple[Optimum, Optimum]:
     """The measure is c·θ or c·θ², so it is greatest in size where θ ends."""
     box = _box(model, [x for x in model.parameters if x != parameter])
     domain = ShapeDomain(sp.And(*(side.condition(x) for x, side in box.items())))
@@ -108,7 +112,7 @@ def _of_one_term(model: Model, name: str, parameter: sp.Symbol, term: OneTerm) -
     return lowest(found), _negated(lowest(list(map(_negated, found))))
 
 
-def _over_shape_set(model: Model, name: str) -> Iterator[tuple[Optimum, Optimum]]:
+def _over_shape_set(model: Model, name: Quantity) -> Iterator[tuple[Optimum, Optimum]]:
     (parameter,), (inner, outer) = model.parameters, shape_set(model)
     if outer is sp.S.EmptySet:
         raise InputError("the family has no admissible parameter value")
@@ -122,7 +126,7 @@ def _over_shape_set(model: Model, name: str) -> Iterator[tuple[Optimum, Optimum]
         yield low, _negated(high)
 
 
-def extremes_over_shapes(model: Model, name: str) -> list[tuple[Optimum, Optimum]]:
+def extremes_over_shapes(model: Model, name: Quantity) -> list[tuple[Optimum, Optimum]]:
     """(least, greatest) on each connected part of the admissible set."""
     stage("searching the shapes")
     if len(model.parameters) == 1:

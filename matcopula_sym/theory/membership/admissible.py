@@ -218,7 +218,9 @@ def _traced(frame: Frame, matrix: Mat) -> Region | UndecidedError:
 def planar_region(model: Model) -> Region:
     """For two parameters that enter linearly and leave the margins alone."""
     if model.stated is not sp.true or model.needs or len(model.parameters) != 2 or not is_linear(model):
-        raise UndecidedError("an explicit region needs two parameters that enter linearly, with no condition")
+        raise UndecidedError(
+            "it needs a traced region: two parameters that enter linearly, with no condition"
+        )
     if isinstance(found := _traced(model.frame, model.matrix), UndecidedError):
         raise found
     return found

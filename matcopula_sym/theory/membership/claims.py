@@ -2,19 +2,24 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from ...clock import attempt, seconds_allowed
+from ...errors import UndecidedError
 from ...printing.text import point_text
 from ...verdict import Verdict
 from ..model.candidate import Model
 from ..model.members import restricted
-from ..model.special_values import with_warning
+from ..model.special_values import cases, with_warning
+from .admissible import shape_parameters
 from .conditional_claims import judge_claim
+from .one_term import term_of
 from .requirements import Asker
+from .shaped_claims import judge_shaped_claim
 from .sharpness import Sharpness, sharpness
 from .stretches import stretches_of
 from .verification import answer, timed_verdict
@@ -39,6 +44,8 @@ def with_sharpness(verdict: Verdict, model: Model, claim: sp.Basic, seconds: flo
     """The verdict on a claim, with the word for it."""
     if verdict.status != "proved":
         return replace(verdict, claim="wrong" if verdict.status == "refuted" else "undecided")
+    if verdict.claim in ("exact", "valid but not sharp"):
+        return verdict
     word, point = attempt(seconds, lambda: sharpness(model, claim)) or Sharpness("valid")
     if point is None:
         more = "; the claim is exact: it is a copula nowhere else" * (word == "exact")
@@ -48,7 +55,24 @@ def with_sharpness(verdict: Verdict, model: Model, claim: sp.Basic, seconds: flo
     return replace(verdict, reason=reason, claim=word, outside=outside)
 
 
+def _of_one_term(model: Model, claim: sp.Basic) -> Verdict | None:
+    """By the formula for the range, if shapes and one weight are all that the family has."""
+    if not (shapes := shape_parameters(model)) or next(cases(model))[0] is not sp.true:
+        return None
+    for weight in (s for s in model.parameters if s not in shapes and term_of(model, s) is not None):
+        with suppress(UndecidedError):
+            verdict, word = judge_shaped_claim(model, claim, weight)
+            return None if verdict.status == "undecided" else replace(verdict, claim=word)
+    return None
+
+
 def verdict_on_condition(model: Model, claim: sp.Basic, timeout: float | None) -> Verdict:
     deadline = time.monotonic() + seconds_allowed(timeout)
-    verdict = timed_verdict(timeout, lambda: judge_claim(restricted(model, claim), model))
+
+    def work() -> Verdict:
+        claimed = restricted(model, claim)
+        found = _of_one_term(model, claim)
+        return judge_claim(claimed, model) if found is None else found
+
+    verdict = timed_verdict(timeout, work)
     return with_sharpness(verdict, model, claim, max(deadline - time.monotonic(), 0.1))

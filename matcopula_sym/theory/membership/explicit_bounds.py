@@ -16,7 +16,7 @@ from ...errors import MatcopulaError, UndecidedError
 from ...exact.conditions import conjunction, negated, relation
 from ...exact.provisos import deriving, is_known
 from ...exact.roots import simplest_between
-from ...exact.scalar import ONE, ZERO, tidy
+from ...exact.scalar import ONE, ZERO, factored_expr, tidy
 from ...exact.signs import by_value, is_costly, rational_bounds, sign
 from ...positivity.cells import value_at
 from ...positivity.extremes.on_cells import least
@@ -29,8 +29,9 @@ from ..model.candidate import Model
 from ..model.special_values import cases
 from .admissible import shape_parameters, typed_poles
 from .implicit import explicit_part, is_explicit
-from .regions import admissible_region
+from .regions import admissible_region, set_condition
 from .requirements import membership
+from .shape_sets import shape_set
 
 _EXTREME_SECONDS = 2.0
 _MOST_BERNSTEIN_ROWS = 60
@@ -95,6 +96,8 @@ def _printable(condition: sp.Basic) -> sp.Basic:
 def necessary_condition(model: Model) -> sp.Basic:
     if is_explicit(region := admissible_region(model)):
         return region
+    if len(model.parameters) == 1 and shape_parameters(model):
+        return set_condition(shape_set(model)[1], model.parameters[0])
     edges = attempt(_EXTREME_SECONDS, lambda: _on_edges(model))
     parts = [x for own in (at_places(model), edges) if own is not None for x in sp.And.make_args(own)]
     return sp.And(model.stated, *(_printable(part) for part in parts))
@@ -158,7 +161,7 @@ def _by_atoms(model: Model) -> sp.Basic:
             if all(key is UNIT for key in atoms):
                 room += tidy(c)
             elif c and all(_is_within_one(terms_expr({key: ONE})) for key in atoms):
-                room -= sp.Abs(tidy(c))
+                room -= sp.Abs(factored_expr(c))
             elif c:
                 found.append(written(c, sp.Eq))
         found.append(sp.Ge(room, 0))
@@ -168,6 +171,8 @@ def _by_atoms(model: Model) -> sp.Basic:
 def sufficient_condition(model: Model) -> sp.Basic:
     if is_explicit(region := admissible_region(model)):
         return region
+    if len(model.parameters) == 1 and shape_parameters(model):
+        return set_condition(shape_set(model)[0], model.parameters[0])
 
     def of_case(part: Model) -> sp.Basic:
         with deriving(sp.And(part.stated, *part.needs)) as needs:

@@ -22,6 +22,7 @@ from ...exact.scalar import denominator, generators_of, symbols_of, tidy, to_exp
 from ...positivity.parameters.clauses import readable_relation
 from ...positivity.parameters.edges import edge_conditions, written
 from ...positivity.parameters.polytope import corner_values, linear_row, polytope
+from ...positivity.parameters.product_range import ShapedRange
 from ...positivity.parameters.reductions import linearised, straightened
 from ...positivity.parameters.region import (
     FlatRegionError,
@@ -40,8 +41,9 @@ from .admissible import (
     typed_poles,
 )
 from .implicit import implicit_region, is_explicit
+from .one_term import one_term_range
 from .requirements import judge, membership
-from .shaped import ShapedRange, one_term_range
+from .shape_sets import shape_set
 from .stretches import Stretch
 
 _TIDYING_SECONDS = 1.0
@@ -78,8 +80,37 @@ def explicit_region(model: Model) -> sp.Basic:
         return model.stated if judge(membership(model)) else sp.false
     if len(parameters) == 1:
         shared = (part for part in sp.And.make_args(model.stated) if part.free_symbols != set(parameters))
-        return sp.And(_as_condition(solve_one(membership, model), parameters[0]), *shared)
+        return sp.And(_on_one_axis(model, parameters[0]), *shared)
     return sp.Or(*(_region_of_case(part) for _, part in cases(model)))
+
+
+def set_condition(values: sp.Set, parameter: sp.Symbol) -> sp.Basic:
+    if isinstance(values, sp.Interval):
+        return Stretch(*values.args[:2], *map(bool, values.args[2:])).condition(parameter)
+    if isinstance(values, sp.Union | sp.Intersection):
+        join = sp.Or if values.is_Union else sp.And
+        return join(*(set_condition(part, parameter) for part in values.args))
+    return values.as_relational(parameter) if values.is_FiniteSet else values.contains(parameter)
+
+
+def _on_one_axis(model: Model, parameter: sp.Symbol) -> sp.Basic:
+    try:
+        return _as_condition(solve_one(membership, model), parameter)
+    except UndecidedError:
+        if not shape_parameters(model) or (sets := shape_set(model))[0] != sets[1]:
+            raise
+        return set_condition(sets[0], parameter)
+
+
+def one_parameter_set(model: Model) -> sp.Set:
+    """Of a shape whose set is not found exactly: the members of a certified outer set."""
+    try:
+        return solve_one(membership, model).as_set()
+    except UndecidedError:
+        if not shape_parameters(model):
+            raise
+    inner, outer = shape_set(model)
+    return inner if inner == outer else sp.ConditionSet(model.parameters[0], implicit_region(model), outer)
 
 
 def shaped_solution(model: Model, parameter: sp.Symbol | None = None) -> tuple[sp.Symbol, ShapedRange] | None:
@@ -113,7 +144,7 @@ def shaped_interval(found: ShapedRange, parameter: sp.Symbol, stated: sp.Basic) 
 
 def admissible_set(model: Model, parameter: sp.Symbol) -> sp.Set:
     if len(model.parameters) == 1:
-        return solve_one(membership, model).as_set()
+        return one_parameter_set(model)
     prefers_ends = shape_parameters(model) or not is_explicit(admissible_region(model))
     if prefers_ends and (found := shaped_solution(model, parameter)) is not None:
         return shaped_interval(found[1], parameter, model.stated)
@@ -163,7 +194,10 @@ def _obstacles(model: Model) -> list[Any]:
 
 
 def _region_with_shapes(model: Model) -> sp.Basic:
-    if (found := shaped_solution(model)) is not None:
+    with deriving() as needs:
+        found = shaped_solution(model)
+    if found is not None:
+        require(sp.And(*(x for x in needs if not (is_exception(x) and x in model.needs))))
         parameter, (low, high, *_) = found
         return sp.And(sp.Ge(parameter, low, evaluate=False), sp.Le(parameter, high, evaluate=False))
     with deriving(sp.And(model.stated, *model.needs)):

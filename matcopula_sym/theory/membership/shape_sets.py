@@ -1,7 +1,7 @@
 """The admissible values of a single parameter that shapes the functions: inner and outer sets."""
 
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import product
 
 import sympy as sp
@@ -87,6 +87,7 @@ def _of_density(model: Model, parameter: sp.Symbol, stretch: Stretch) -> tuple[S
     return sorted_spans(side_on, stretch[:2], _MOST_SPANS_OVER_SQUARE, lambda span: None)
 
 
+@lru_cache(maxsize=4)
 def shape_set(model: Model) -> tuple[sp.Set, sp.Set]:
     """(values that are proved admissible, values that may be), within what was stated."""
     (parameter,) = model.parameters

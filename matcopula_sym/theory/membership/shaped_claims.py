@@ -275,5 +275,6 @@ def judge_shaped_claim(model: Model, claim: Boolean, parameter: sp.Symbol) -> tu
         return Verdict("proved", f"{reason}, and for no other {parameter} at those shapes", method), "exact"
     if (member := next(filter(None, (part.member_outside() for part in blunt)), None)) is None:
         return Verdict("proved", reason, method), "valid"
-    where = point_text({symbol.name: value for symbol, value in member.items()})
-    return Verdict("proved", f"{reason}; so it is at {where}, outside it", method), "valid but not sharp"
+    outside = {symbol.name: value for symbol, value in member.items()}
+    reason = f"{reason}; so it is at {point_text(outside)}, outside it"
+    return Verdict("proved", reason, method, outside=outside), "valid but not sharp"

@@ -11,7 +11,9 @@ from matcopula_sym.copula import model_of
 from matcopula_sym.exact.provisos import deriving
 from matcopula_sym.printing.text import readable
 from matcopula_sym.reading.expressions import read_condition
-from matcopula_sym.theory.membership.shaped import judge_shaped_claim, one_term_range, shape_set
+from matcopula_sym.theory.membership.one_term import one_term_range
+from matcopula_sym.theory.membership.shape_sets import shape_set
+from matcopula_sym.theory.membership.shaped_claims import judge_shaped_claim
 
 HUANG_KOTZ = "uv(1 + theta(1-u^k)(1-v^k))"
 SECOND_KIND = "uv(1 + theta(1-u)^q(1-v)^q)"
