@@ -26,6 +26,7 @@ _ESTIMATED = "(estimated, not proved)"
 #: What reads back each of our own numbers. The text of a sum over a sample leaves the sample out.
 _READERS = {
     "Supremum": None,
+    "Infimum": None,
     "Minimum": "matcopula_sym.evalf",
     "MatrixRootEntry": "matcopula_sym.evalf",
     "SampleSum": None,

@@ -34,3 +34,13 @@ def test_region(axes):
 def test_measures(axes):
     rho, tau = (line.get_xydata() for line in cdf(FGM).plot_measures(axes).lines)
     assert np.allclose([rho[0], tau[-1]], [(-1, -1 / 3), (1, 2 / 9)])
+
+
+def test_a_weight_against_its_shape(axes):
+    band = mc.families.huang_kotz().assuming("1 <= k <= 4").plot_region(axes).collections[0].get_paths()[0]
+    assert band.contains_point((2, 0.49)) and not band.contains_point((2, -0.26))
+
+
+def test_a_pair_among_many(axes):
+    shadow = mc.families.cubic_sections().plot_region(axes, ("A1", "B1")).collections[0].get_paths()[0]
+    assert np.allclose(shadow.get_extents().extents, [-3, -1, 1, 3], atol=0.02)

@@ -13,9 +13,8 @@ from sympy.core.relational import Relational
 
 from ...clock import attempt, stage
 from ...errors import MatcopulaError, UndecidedError
-from ...exact.conditions import SIGNS, Values, at_values, implies, points_in, suits
+from ...exact.conditions import SIGNS, Values, at_values, points_in, suits
 from ...exact.elimination import simplest_form
-from ...exact.provisos import deriving
 from ...exact.scalar import total
 from ...positivity.parameters.line_sets import order
 from ...positivity.parameters.plane_cells import PlaneCells
@@ -24,9 +23,9 @@ from ...reading.symbols import in_name_order
 from ...verdict import Verdict
 from ..model.candidate import Model
 from ..model.special_values import case_bearers
-from .admissible import is_linear
+from .admissible import is_linear, shape_parameters
 from .boxes import Box, judge_at, judge_on_box, reach
-from .regions import explicit_region
+from .explicit_bounds import sufficient_condition
 from .requirements import membership
 from .stretches import WHOLE_LINE
 from .verification import answer
@@ -34,6 +33,7 @@ from .verification import answer
 _CELL_SECONDS = 15.0
 _MOST_BOXES = 4000
 _SAMPLES = 12
+_SAMPLES_OF_SHAPES = 2
 _REACHES = [fmpq(2) ** bits for bits in (3, 10, 40, 200)]
 
 
@@ -97,17 +97,16 @@ def _at_vertices(model: Model, free: Model) -> Verdict:
 
 
 def _by_cells(model: Model) -> Verdict:
-    with deriving(model.stated) as needs:
-        region = explicit_region(model)
-    if not all(implies(model.stated, need) for need in needs):
-        raise UndecidedError("the explicit region does not cover the claim")
+    region = sufficient_condition(model)
     stage("comparing the claim with the admissible region")
     for point in PlaneCells([model.stated, region], names_of(model)).points():
         if is_allowed(model.stated, point) and at_values(region, point) is not sp.true:
             if (verdict := judge_at(membership, model, point)).status != "refuted":
-                raise UndecidedError("the claim leaves the region at a point where the member is undecided")
+                raise UndecidedError(
+                    "the claim goes beyond the explicit condition, at a member that is not refuted"
+                )
             return verdict
-    return _proved("the explicit region, compared with the claim cell by cell")
+    return _proved("an explicit condition, compared with the claim cell by cell")
 
 
 def _may_hold(condition: sp.Basic, box: Box) -> bool:
@@ -156,7 +155,9 @@ def judge_claim(model: Model, family: Model) -> Verdict:
         far = ({**x, **dict.fromkeys(free, sp.Integer(1000))} for x in points_in(model.stated, names, 1))
         if (found := _first_refuted(model, far)) is not None:
             return found
-    is_box = not free and all(len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated))
+    is_box = not (free or shape_parameters(model)) and all(
+        len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated)
+    )
     if is_box and (verdict := answer(membership, model, {}, "")).status != "undecided":
         return verdict
     # The matrix speaks for the formula only where the family is stated, and vertices may lie beyond that.
@@ -164,7 +165,8 @@ def judge_claim(model: Model, family: Model) -> Verdict:
     is_real = not any(s.is_integer for s in names)
     if is_real and is_convex(plain) and is_polyhedral(model.stated, names):
         return _at_vertices(model, plain)
-    if (found := _first_refuted(model, points_in(model.stated, names, _SAMPLES))) is not None:
+    count = _SAMPLES_OF_SHAPES if shape_parameters(model) else _SAMPLES
+    if (found := _first_refuted(model, points_in(model.stated, names, count))) is not None:
         return found
     if len(names) <= 2 and (found := attempt(_CELL_SECONDS, lambda: _by_cells(model))) is not None:
         return found

@@ -12,12 +12,13 @@ from ...errors import OutsideDomainError, UndecidedError, UndefinedError
 from ...exact.conditions import (
     conjunction,
     implies,
+    is_exception,
     negated,
     relation,
 )
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
-from ...exact.provisos import deriving, domain
+from ...exact.provisos import deriving, domain, require
 from ...exact.scalar import denominator, generators_of, symbols_of, tidy, to_expr
 from ...positivity.parameters.clauses import readable_relation
 from ...positivity.parameters.edges import edge_conditions, written
