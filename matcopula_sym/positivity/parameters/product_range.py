@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from ...calculus.function import Function
 from ...calculus.writing import function_expr
-from ...exact.conditions import conjunction, implies
+from ...exact.conditions import Values, conjunction, exceptional_values, implies, is_exception
 from ...reading.symbols import t
 from ..extremes.extreme_values import ExtremeValue, GreatestValue, LeastValue
 from .shape_domain import ShapeDomain
@@ -69,10 +69,12 @@ def _sizes(function: Function, found: Candidates | None, domain: ShapeDomain) ->
     if found is None:
         least, greatest = _extreme_values(function)
         return {-1: [-least], 1: [greatest]}
-    return {
-        way: _undominated([way * x for x in found.values if domain.side(x) != -way], domain) or [sp.S.Zero]
-        for way in (-1, 1)
-    }
+    sizes = {}
+    for way in (-1, 1):
+        own = _undominated([way * x for x in found.values if domain.side(x) != -way], domain) or [sp.S.Zero]
+        is_long = len(own) > 2 or (len(own) > 1 and sp.Tuple(*own).has(sp.Min, sp.Max))
+        sizes[way] = [sp.Max(*own, evaluate=False)] if is_long else own
+    return sizes
 
 
 def _may_vanish(function: Function, found: Candidates | None, domain: ShapeDomain) -> bool:
@@ -102,7 +104,9 @@ def _at_ends(expr: sp.Expr, domain: ShapeDomain) -> list[sp.Expr]:
 
 
 def _tidied(value: sp.Expr) -> sp.Expr:
-    return value if value.has(ExtremeValue) else sp.powsimp(value, combine="exp")
+    if value.has(ExtremeValue, sp.Min, sp.Max, sp.oo, -sp.oo):
+        return value
+    return sp.factor(value) if value.is_rational_function() else sp.powsimp(value, combine="exp")
 
 
 def reach_of(term: OneTerm, domain: ShapeDomain, strictly: bool = False, closed: bool = True) -> Reach:
@@ -140,6 +144,13 @@ def _ends(reach: Reach) -> list[sp.Expr]:
     return ends
 
 
+def _special_values(condition: Boolean) -> list[Values] | None:
+    """The only values at which it fails, if equations give them."""
+    facts = [] if condition is sp.true else sp.And.make_args(condition)
+    found = [exceptional_values(fact) if is_exception(fact) else None for fact in facts]
+    return None if None in found else [values for own in found for values in own or []]
+
+
 def range_formula(term: OneTerm, domain: ShapeDomain, stated: Boolean) -> ShapedRange:
     """For the whole domain, unless a closed form needs something of shapes that `stated` leaves free."""
     reach = reach_of(term, domain)
@@ -151,10 +162,15 @@ def range_formula(term: OneTerm, domain: ShapeDomain, stated: Boolean) -> Shaped
         for s in fact.free_symbols
     }
     shapes = reach.condition.free_symbols
-    if shapes - stated.free_symbols or (shapes & unsettled and not reach.else_unbounded):
+    if (special := _special_values(reach.condition)) is not None:
+        for values in special:
+            others = [end.xreplace(values) for end in _ends(reach_of(term, domain, closed=False))]
+            test = sp.And(*(sp.Eq(symbol, x) for symbol, x in values.items()))
+            ends = [sp.Piecewise((other, test), (end, True)) for end, other in zip(ends, others)]
+    elif shapes - stated.free_symbols or (shapes & unsettled and not reach.else_unbounded):
         reach = reach_of(term, domain, strictly=True)
         ends, condition = _ends(reach), conjunction([reach.condition], domain.condition)
-    elif reach.condition is not sp.true:
+    else:
         others = [sp.S.Zero] * 2 if reach.else_unbounded else _ends(reach_of(term, domain, closed=False))
         test = conjunction([reach.condition], domain.condition)
         ends = [sp.Piecewise((end, test), (other, True)) for end, other in zip(ends, others)]

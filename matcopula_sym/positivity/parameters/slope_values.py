@@ -5,6 +5,7 @@ the roots of linear and quadratic polynomials. A power 0^e stands for 1 where e 
 """
 
 from collections.abc import Iterator
+from itertools import permutations
 from typing import NamedTuple
 
 import sympy as sp
@@ -14,7 +15,7 @@ from ...calculus.atoms import X, terms_expr
 from ...calculus.function import Function
 from ...calculus.limits_at_points import ENTIRE
 from ...errors import MatcopulaError, UndecidedError
-from ...exact.conditions import implies, relation
+from ...exact.conditions import implies, nonzero, relation
 from ...exact.scalar import to_expr
 from ...exact.signs import is_proved_zero
 from .shape_domain import ShapeDomain, factored
@@ -22,6 +23,7 @@ from .shape_domain import ShapeDomain, factored
 Z = sp.Dummy("z", real=True)
 _POSITIVE = sp.Dummy("z", positive=True)
 _ROOT = sp.Dummy("r", positive=True)
+_MOST_RATES = 5
 
 
 class Candidates(NamedTuple):
@@ -45,16 +47,23 @@ class _Chart(NamedTuple):
 
 def _charts(expr: sp.Expr, low: sp.Expr, high: sp.Expr, domain: ShapeDomain) -> Iterator[_Chart]:
     yield _Chart(expr.xreplace({X: Z}), low, high)
-    for base, ends in ((X, (low, high)), (1 - X, (1 - high, 1 - low))):
-        exponents = {p.exp for p in expr.atoms(sp.Pow) if p.base == base and p.exp.free_symbols}
-        for rate in sorted(exponents | {e.as_coeff_Add()[1] for e in exponents}, key=sp.count_ops):
-            inverse = _POSITIVE ** (1 / rate)
-            moved = expr.xreplace({X: inverse if base == X else 1 - inverse})
+    for own, ends in ((expr, (low, high)), (_mirrored(expr), (1 - high, 1 - low))):
+        exponents = {p.exp for p in own.atoms(sp.Pow) if p.base == X and p.exp.free_symbols}
+        steps = {e.as_coeff_Add()[1] for e in exponents} | {a - b for a, b in permutations(exponents, 2)}
+        rates = (x for x in exponents | steps if x.free_symbols and domain.side(x) >= 0)
+        for rate in sorted(rates, key=lambda x: (sp.count_ops(x), str(x)))[:_MOST_RATES]:
+            moved = own.xreplace({X: _POSITIVE ** (1 / rate)})
             moved = moved.replace(lambda e: e.is_Pow and e.base.is_Pow, _denested)
             yield _Chart(moved.xreplace({_POSITIVE: Z}), ends[0] and ends[0] ** rate, ends[1] ** rate, rate)
     angles = {wave.args[0] for wave in expr.atoms(sp.sin, sp.cos) if wave.has(X)}
     if angles and (low, high) == (0, 1) and not any((angle / X).has(X) for angle in angles):
         yield from _wave_charts(expr, sp.gcd_list([angle / X for angle in angles]), domain)
+
+
+def _mirrored(expr: sp.Expr) -> sp.Expr:
+    """In 1 − t, with t·(1 − t)^a multiplied out."""
+    terms = (sp.expand_mul(term, deep=False) for term in sp.Add.make_args(expr.xreplace({X: 1 - X})))
+    return sp.Add(*(sp.powsimp(x, combine="exp") for term in terms for x in sp.Add.make_args(term)))
 
 
 def _denested(power: sp.Expr) -> sp.Expr:
@@ -116,7 +125,8 @@ class _Search:
         top, bottom = sp.factor(expr).as_numer_denom()
         factors = [*sp.Mul.make_args(top), *sp.Mul.make_args(bottom)]
         unknown = sp.Mul(*(f if 0 in (s := self.domain.signs(f)) or len(s) > 1 else min(s) for f in factors))
-        condition = relation(unknown, ">" if kind == ">=" and self._strictly else kind)
+        kind = ">" if kind == ">=" and self._strictly else kind
+        condition = nonzero(unknown) if kind == "!=" else relation(unknown, kind)
         if condition is sp.false or implies(self.domain.condition, sp.Not(condition)):
             raise UndecidedError("the domain excludes what the closed form needs")
         self.assumed.append(condition)

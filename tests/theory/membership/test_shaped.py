@@ -178,3 +178,11 @@ def test_inner_and_outer_sets_of_two_terms():
     """The density at (0, 1) is 1 − k/2."""
     inner, outer = shape_set(family("uv(1 + (1-u^k)(1-v^k)/4)^2", "1 <= k <= 3"))
     assert R(3, 2) < inner.sup <= 2 <= outer.sup < R(5, 2)
+
+
+def test_a_value_at_which_a_quadratic_slope_turns_linear_has_its_own_branch():
+    """At a = 0 it is FGM, and at a = −2 the slope is 1 − 6t + 6t²."""
+    model = family("uv + theta u(1-u)(1 + a u) v(1-v)(1 + a v)")
+    found = range_of(model)
+    assert (found.condition, found.explicit) == (sp.true, True)
+    assert [ends_at(model, found, {"a": a}) for a in (0, -2)] == [[-1, 1], [-1, 2]]
