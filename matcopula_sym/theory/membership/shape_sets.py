@@ -10,8 +10,10 @@ from ...calculus.writing import piece_expr
 from ...errors import MatcopulaError
 from ...exact.conditions import at_values, suits, without_poles
 from ...exact.convert import to_number
+from ...exact.elimination import simplest_form
 from ...exact.provisos import deriving
 from ...exact.scalar import denominator, numerator, symbols_of, to_expr
+from ...exact.signs import distinct_in_order
 from ...numerics.intervals import RangeCompiler
 from ...numerics.shape_ranges import least_range
 from ...positivity.parameters.line_sets import (
@@ -101,12 +103,17 @@ def shape_set(model: Model) -> tuple[sp.Set, sp.Set]:
         marks = turning_points([stated, valid, reach.condition if reach else sp.true], parameter)
     except MatcopulaError:
         marks, valid = turning_points([stated], parameter), sp.false
+    if has_sign := parameter.is_nonnegative or parameter.is_nonpositive:  # the formula may rest on it
+        marks = list(map(simplest_form, distinct_in_order(map(to_number, [*marks, sp.S.Zero]))))
     spans: tuple[Spans, Spans] = [], []
     holes: tuple[list[sp.Expr], list[sp.Expr]] = [], []
     for stretch in WHOLE_LINE.cut(marks):
         at = {parameter: stretch.middle}
         found: tuple[Spans, Spans] = [], [stretch[:2]]
-        if at_values(stated, at) is sp.false or (stretch.is_point and not suits(parameter, stretch.low)):
+        may_be = not has_sign or bool(parameter.is_nonnegative) == (order(stretch.low, sp.S.Zero) >= 0)
+        if at_values(stated, at) is sp.false or (
+            not (suits(parameter, stretch.low) if stretch.is_point else may_be)
+        ):
             found = [], []
         elif stretch.is_point:
             status = judge_at(membership, model, at).status

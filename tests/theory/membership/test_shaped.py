@@ -186,3 +186,9 @@ def test_a_value_at_which_a_quadratic_slope_turns_linear_has_its_own_branch():
     found = range_of(model)
     assert (found.condition, found.explicit) == (sp.true, True)
     assert [ends_at(model, found, {"a": a}) for a in (0, -2)] == [[-1, 1], [-1, 2]]
+
+
+def test_a_positive_symbol_gets_no_negative_shape():
+    k = sp.Symbol("k", positive=True)
+    model = model_of(mc.MatrixCopula.from_cdf(mc.u * mc.v * (1 + (1 - mc.u**k) * (1 - mc.v**k) / 2)))
+    assert shape_set(model) == (Interval.Lopen(0, 2),) * 2
