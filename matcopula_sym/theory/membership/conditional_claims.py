@@ -164,7 +164,11 @@ def judge_claim(model: Model, family: Model) -> Verdict:
     plain = family if family.stated is sp.true else replace(family, stated=sp.true, formula=None)
     is_real = not any(s.is_integer for s in names)
     if is_real and is_convex(plain) and is_polyhedral(model.stated, names):
-        return _at_vertices(model, plain)
+        try:
+            return _at_vertices(model, plain)
+        except UndecidedError:
+            if len(names) > 2:
+                raise
     count = _SAMPLES_OF_SHAPES if shape_parameters(model) else _SAMPLES
     if (found := _first_refuted(model, points_in(model.stated, names, count))) is not None:
         return found

@@ -34,7 +34,7 @@ def probes(low, high):
     for end, side in ((low, -1), (high, 1)):
         if end.is_finite:
             step = side * max(abs(end), 1) / 10**6
-            yield from [(end + step, False), (end - step * (low != high), True)]
+            yield from [(end + step, False), (end - step * int(low != high), True)]
         else:
             yield side * 1000, True
 
