@@ -354,10 +354,11 @@ class MatrixCopula(Immutable):
         return lower, upper
 
     def measure_range(self, name: str, timeout: Seconds = DEFAULT_TIMEOUT) -> MeasureRange:
-        """The exact range of a measure over the admissible set of one or two parameters.
+        """The exact range of a measure over the admissible region.
 
         `name` is "rho", "tau", "beta", "gamma", "footrule", "xi", "xi_v" or "phi2". It needs a bounded
-        set with no pole, or a region with an interior.
+        set with no pole, or a region with an interior. Beyond two parameters the measure must be linear in
+        them. Shapes need a stated domain, and an end that is not attained is open.
 
         >>> mc.families.iterated_fgm("a", "b").measure_range("rho").values
         Interval(-1/3, -1/6 + sqrt(13)/6)

@@ -9,6 +9,7 @@ k > -1/2
 
 import random
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import islice, pairwise, product
 from typing import Any, TypeAlias
@@ -260,13 +261,21 @@ def suits(symbol: sp.Symbol, value: sp.Expr) -> bool:
     return all(None in pair or pair[0] == pair[1] for pair in known)
 
 
+def _value_at(expr: sp.Expr, values: Values) -> sp.Expr:
+    """A min, a max or a case may compare what has no value; `subs` at least skips the cases not taken."""
+    for substitute in (expr.xreplace, expr.subs):
+        with suppress(TypeError, ValueError):
+            return substitute(values)
+    return sp.nan
+
+
 def at_values(condition: Boolean, values: Values) -> Boolean:
     """The condition after a substitution. A relation that has no real value there is false."""
     if isinstance(condition, sp.And | sp.Or | sp.Not):
         return condition.func(*(at_values(part, values) for part in condition.args))
     if not isinstance(condition, Relational):
         return condition.xreplace(values)
-    gap = (condition.lhs - condition.rhs).xreplace(values)
+    gap = _value_at(condition.lhs - condition.rhs, values)
     if gap.has(sp.nan, sp.zoo, sp.I) or gap.is_extended_real is False:
         return sp.false
     return condition.func(gap, 0) if gap.is_infinite else relation(gap, condition.rel_op)

@@ -180,8 +180,9 @@ def _without_repeats(region: sp.Basic, stated: sp.Basic) -> sp.Basic:
 
 
 def _region_of_case(model: Model) -> sp.Basic:
-    shaped = bool(shape_parameters(model))
-    region = _region_with_shapes(model) if shaped else _region_in_general(general(model))
+    with deriving() as needs:
+        region = _region_with_shapes(model) if shape_parameters(model) else _region_in_general(general(model))
+    require(sp.And(*(x for x in needs if not (is_exception(x) and x in model.needs))))  # those follow below
     special = list(left_out([*model.needs, typed_poles(model)], model.stated))
     region = sp.And(_without_repeats(region, model.stated), *(exception for exception, _ in special))
     for _, values in special:
@@ -195,10 +196,7 @@ def _obstacles(model: Model) -> list[Any]:
 
 
 def _region_with_shapes(model: Model) -> sp.Basic:
-    with deriving() as needs:
-        found = shaped_solution(model)
-    if found is not None:
-        require(sp.And(*(x for x in needs if not (is_exception(x) and x in model.needs))))
+    if (found := shaped_solution(model)) is not None:
         parameter, (low, high, *_) = found
         return sp.And(sp.Ge(parameter, low, evaluate=False), sp.Le(parameter, high, evaluate=False))
     with deriving(sp.And(model.stated, *model.needs)):
