@@ -6,8 +6,8 @@ problem in one variable. Only an inner one needs resultants, and past a certain 
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
-from typing import Any
 
 import sympy as sp
 from flint import arb, fmpq, fmpq_poly
@@ -36,6 +36,7 @@ _HIGHEST_EDGE_DEGREE = 100
 _HIGHEST_INNER_DEGREE = {1: 8, 2: 5, 4: 4, 8: 3}
 _HIGHEST_TRANSCENDENTAL_DEGREE = 6
 _ELIMINATION_SECONDS = 15.0
+_LARGEST_SIMPLE_DENOMINATOR = 100
 
 
 class _OtherMethod(Exception):
@@ -50,22 +51,48 @@ def _field_degree(*matrices: Mat) -> int | None:
     return math.prod(g.degree for g in ring_of(g for x in entries for g in generators_of(x)).members)
 
 
+def _is_nearly_simple(coordinate: sp.Expr) -> bool:
+    x = float(coordinate)
+    return abs(x - Fraction(x).limit_denominator(_LARGEST_SIMPLE_DENOMINATOR)) < 2 ** (5 - LOCATING_BITS / 2)
+
+
+def _is_one_product(matrix: Mat) -> bool:
+    first, *rest = (row for row in matrix.rows if any(row))
+    j = next(j for j, x in enumerate(first) if x)
+    return not any(row[j] * a - first[j] * b for row in rest for a, b in zip(first, row))
+
+
 class _Pencil:
     def __init__(self, patches: Sequence[FactoredPatch], base: Mat, direction: Mat) -> None:
         self._patches, self._base, self._direction = patches, base, direction
         self._critical_values = cache(self._eliminate)
+        self._too_slow: list[set[Face]] = []
 
-    def _eliminate(self, face: Face) -> list[fmpq_poly] | None:
-        """Polynomials in λ with every critical value on the face for a root; `None` if they are too large."""
-        patch, is_inner = self._patches[face.patch], face.x is None and face.y is None
+    def _size(self, face: Face) -> tuple[int, int | None]:
+        """The degree of the polynomials on a face, and that of their field."""
+        patch = self._patches[face.patch]
         degree = max(
             side.rows.shape[1] - 1
             for side, end in ((patch.across, face.x), (patch.up, face.y))
             if end is None
         )
-        field = _field_degree(self._base, self._direction, patch.across.rows, patch.up.rows)
-        if field is None and degree <= _HIGHEST_TRANSCENDENTAL_DEGREE:
-            raise _OtherMethod  # the general search may meet the extreme at a simple point
+        return degree, _field_degree(self._base, self._direction, patch.across.rows, patch.up.rows)
+
+    def _may_have_closed_form(self, face: Face, found: Located) -> bool:
+        """With transcendental coefficients, other methods find one for a product or at a simple point.
+
+        Anywhere else they end, slowly, at a `Minimum` on a small box, from which `verify` proves nothing.
+        """
+        patch, (degree, field) = self._patches[face.patch], self._size(face)
+        if field is not None or degree > _HIGHEST_TRANSCENDENTAL_DEGREE:
+            return False
+        may_be_product = patch.across.is_piece or patch.up.is_piece or _is_one_product(self._direction)
+        return may_be_product or all(map(_is_nearly_simple, found.place))
+
+    def _eliminate(self, face: Face) -> list[fmpq_poly] | None:
+        """Polynomials in λ with every critical value on the face for a root; `None` if they are too large."""
+        patch, is_inner = self._patches[face.patch], face.x is None and face.y is None
+        degree, field = self._size(face)
         if field is None or (
             field not in _HIGHEST_INNER_DEGREE if is_inner else field * (degree - 1) > _HIGHEST_EDGE_DEGREE
         ):
@@ -87,11 +114,22 @@ class _Pencil:
         for face in sorted(found.faces, key=lambda face: face.count(None)):
             if face.x is not None and face.y is not None:
                 face = face._replace(y=None)  # so that it is a root like the rest
+            if self._may_have_closed_form(face, found):
+                raise _OtherMethod
             if (own := self._critical_values(face)) is None:
                 return None
             polys += own
         roots = real_roots(polys, exact_value(end.lower()), exact_value(end.upper()))
         return roots[0].as_expr() if len(roots) == 1 else None
+
+    def _exact_in_time(self, found: Located, end: arb) -> sp.Expr | None:
+        """Both ends need the same polynomials if they lie on the same faces, so one attempt is enough."""
+        if found.faces not in self._too_slow:
+            try:
+                return within(_ELIMINATION_SECONDS, lambda: self._exact(found, end), "elimination")
+            except TimeLimitError:
+                self._too_slow.append(found.faces)
+        return None
 
     def end(self, shift: fmpq, side: fmpq) -> sp.Expr | None:
         """The upper end for side = 1, the lower for −1. The member at `shift` must be positive."""
@@ -109,7 +147,7 @@ class _Pencil:
             return simplest_form(shift - side / min(values, key=by_value))
         with working_bits(2 * LOCATING_BITS):
             end = arb(shift) - arb(side) / found.enclosure
-            exact = _within_budget(lambda: self._exact(found, end))
+            exact = self._exact_in_time(found, end)
         if exact is not None:
             return exact
         return simplest_form(shift - side / to_number(as_minimum(self._patches, top, member, found)))
@@ -117,13 +155,6 @@ class _Pencil:
     def is_positive(self, shift: fmpq) -> bool:
         member = self._base + self._direction.scaled(shift)
         return locate(self._patches, member, member, 1, with_faces=False) is not None
-
-
-def _within_budget(work: Any) -> sp.Expr | None:
-    try:
-        return within(_ELIMINATION_SECONDS, work, "elimination")
-    except TimeLimitError:
-        return None
 
 
 def located_interval(patches: Sequence[FactoredPatch], base: Mat, direction: Mat) -> Spans | None:

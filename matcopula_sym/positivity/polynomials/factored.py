@@ -34,6 +34,8 @@ class Strip:
 
     rows: Mat
     position: Callable[[fmpq], sp.Expr]
+    #: whether the functions have other formulas elsewhere
+    is_piece: bool = False
 
     def at(self, end: int | None) -> Mat:
         """With x fixed at an end, unless that is `None`."""
@@ -85,7 +87,7 @@ def _strips(axis: Coordinates, used: Sequence[bool]) -> list[Strip] | None:
         if charts is None or any(matrix.shape[1] > _HIGHEST_DEGREE for matrix, _ in charts):
             return None
         rows = axis.matrix.select(range(len(table)), needed.values())
-        strips += [Strip(rows @ matrix, position) for matrix, position in charts]
+        strips += [Strip(rows @ matrix, position, len(axis.breaks) > 2) for matrix, position in charts]
     return strips
 
 

@@ -9,8 +9,9 @@ from scipy.optimize import linprog, minimize
 from sympy import Rational as R
 
 import matcopula_sym as mc
+from matcopula_sym.errors import TimeLimitError
 from matcopula_sym.exact.matrix import Mat
-from matcopula_sym.positivity.parameters import one_parameter
+from matcopula_sym.positivity.parameters import located_ends, one_parameter
 from matcopula_sym.positivity.parameters.edges import edge_conditions
 
 a, b = sp.symbols("a b", real=True)
@@ -135,3 +136,41 @@ def test_measures_and_roots_take_a_timeout():
         mc.bases.bernstein(40).gram_inv_sqrt(timeout=0.001)
     with pytest.raises(mc.UndecidedError, match="ran out of time"):
         cdf(f"uv + {W} u^u sin(exp(v))").kendall_tau(timeout=0.001)
+
+
+def bump(factor):
+    return sp.diff((u * v * (1 - u) * (1 - v)) ** 2 * factor, u, v)
+
+
+def wave(k):
+    return sp.cos(k * sp.pi * u) * sp.cos(k * sp.pi * v)
+
+
+@pytest.mark.parametrize("term", [bump(1 + sp.pi * u * v), sp.pi * wave(2) + wave(4)])
+def test_ends_with_transcendental_coefficients_are_verified(term):
+    family = mc.MatrixCopula.from_density(1 + theta * term)
+    found = family.admissible_set()
+    for end, expected in zip((found.inf, found.sup), numerical_ends(sp.lambdify((u, v), term))):
+        assert float(end) == pytest.approx(expected)
+        assert family.subs(theta=end).verify().status == "proved"
+
+
+def test_transcendental_end_at_a_simple_point_stays_exact():
+    term = sp.pi * sp.legendre(2, 2 * u - 1) * sp.legendre(2, 2 * v - 1)
+    term -= sp.legendre(4, 2 * u - 1) * sp.legendre(4, 2 * v - 1) / 10
+    found = mc.MatrixCopula.from_density(1 + theta * term).admissible_set()
+    assert sp.simplify(found.sup + 1 / term.subs({u: 0, v: R(1, 2)})) == 0
+
+
+def test_an_elimination_that_overran_is_not_tried_again(monkeypatch):
+    attempts = []
+
+    def overrun(*arguments):
+        attempts.append(arguments)
+        raise TimeLimitError("out of time")
+
+    monkeypatch.setattr(located_ends, "within", overrun)
+    term = bump(1 + 3 * u * v**2)
+    found = mc.MatrixCopula.from_density(1 + theta * term).admissible_set()
+    assert len(attempts) == 1
+    assert [float(found.inf), float(found.sup)] == pytest.approx(numerical_ends(sp.lambdify((u, v), term)))
