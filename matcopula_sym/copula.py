@@ -468,7 +468,7 @@ class MatrixCopula(Immutable):
         """The values that one parameter takes over the admissible region.
 
         >>> mc.families.iterated_fgm("a", "b").parameter_range("b")
-        Interval(-2, 2 + sqrt(3))
+        Interval(-2, sqrt(3) + 2)
         """
         (chosen,) = by_parameter({name: None}, {}, self._model.names)
         return self._timed(timeout, lambda: parameter_range(self._model, chosen), "finding the extent")

@@ -4,8 +4,9 @@ import sympy as sp
 from flint import fmpq
 from oracles import R, agree, x, y
 
-from matcopula_sym.numerics.branch_and_bound import Minimum, Search
+from matcopula_sym.numerics.branch_and_bound import Search
 from matcopula_sym.numerics.digits import digits_of
+from matcopula_sym.numerics.minimum import Minimum
 from matcopula_sym.precision import working_bits
 
 CURVES = [sp.sin(9 * x) + x / 3, sp.exp(x) - 2 * x, sp.cos(20 * x) * sp.exp(x), x * sp.atan(x) - x / 2]

@@ -5,7 +5,7 @@ and the curves cut each vertical line.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import Any
 
 import sympy as sp
@@ -46,18 +46,34 @@ def _without_radicals(gap: sp.Expr) -> Iterator[sp.Expr]:
         yield from _without_radicals(part)
 
 
-def _curves(conditions: Iterable[sp.Basic], plane: Plane) -> list[fmpq_mpoly]:
+def _gaps(conditions: Iterable[sp.Basic]) -> list[sp.Expr]:
+    if not all(map(_is_of_relations, conditions := list(conditions))):
+        raise UndecidedError(_NOT_ALGEBRAIC)
+    return [gap for condition in conditions for gap in switches(condition)]
+
+
+def _in_plain_units(
+    gaps: list[sp.Expr], parameters: Sequence[sp.Symbol]
+) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """(a power of π for each parameter, the gaps in those units and free of π)."""
+    for powers in product((0, -1, -2, 1, 2), repeat=len(parameters)) if sp.Tuple(*gaps).has(sp.pi) else ():
+        units = [sp.pi**n for n in powers]
+        moved = (gap.xreplace({s: s * unit for s, unit in zip(parameters, units)}) for gap in gaps)
+        plain = [sp.factor_terms(gap).as_independent(*parameters, as_Add=False)[1] for gap in moved]
+        if not sp.Tuple(*plain).has(sp.pi):
+            return units, plain
+    return [sp.S.One] * len(parameters), gaps
+
+
+def _curves(gaps: Iterable[sp.Expr], plane: Plane) -> list[fmpq_mpoly]:
     found = []
-    for condition in conditions:
-        if not _is_of_relations(condition):
-            raise UndecidedError(_NOT_ALGEBRAIC)
-        for gap in (part for switch in switches(condition) for part in _without_radicals(switch)):
-            poles = (p.base for p in gap.atoms(sp.Pow) if p.exp.is_negative and p.free_symbols)
-            for value in map(to_number, (gap, *poles)):
-                if any(not g.is_algebraic and g.expr not in plane.parameters for g in generators_of(value)):
-                    raise UndecidedError(_NOT_ALGEBRAIC)
-                sides = [x for x in (numerator(value), denominator(value)) if isinstance(x, Scalar)]
-                found += [plane.ring.adopt(norm(common_ring([x]), x.num)) for x in sides]
+    for gap in (part for whole in gaps for part in _without_radicals(whole)):
+        poles = (p.base for p in gap.atoms(sp.Pow) if p.exp.is_negative and p.free_symbols)
+        for value in map(to_number, (gap, *poles)):
+            if any(not g.is_algebraic and g.expr not in plane.parameters for g in generators_of(value)):
+                raise UndecidedError(_NOT_ALGEBRAIC)
+            sides = [x for x in (numerator(value), denominator(value)) if isinstance(x, Scalar)]
+            found += [plane.ring.adopt(norm(common_ring([x]), x.num)) for x in sides]
     return distinct_factors(found)
 
 
@@ -75,12 +91,13 @@ class PlaneCells:
             raise UndecidedError("curved conditions are compared in one or two real parameters only")
         self._parameters = parameters
         self._plane = plane = Plane(*[*parameters, sp.Symbol("(second)", real=True)][:2])
-        curves = _curves(conditions, plane)
+        self._units, gaps = _in_plain_units(_gaps(conditions), parameters)
+        curves = _curves(gaps, plane)
         self._moving = [curve for curve in curves if degree_in(curve, plane.beta) > 0]
         critical = [coefficients_in(curve, plane.beta)[-1] for curve in curves]
         critical += [resultant(c, c.derivative(plane.beta), plane.beta) for c in self._moving]
         critical += [resultant(a, b, plane.beta) for a, b in combinations(self._moving, 2)]
-        #: the values of the first parameter between which nothing changes
+        #: the values of the first parameter between which nothing changes, in its unit
         self.cuts = real_roots(univariate(poly, plane.alpha) for poly in distinct_factors(critical))
 
     def over(self, first: RealRoot) -> Iterator[Values]:
@@ -96,7 +113,11 @@ class PlaneCells:
                 *(rational(rational_inside(*gap)) for gap in pairwise(marks)),
                 *map(simplest_form, marks),
             ]
-        return (dict(zip(self._parameters, (first.as_expr(), second))) for second in seconds)
+        for second in seconds:
+            yield dict(zip(self._parameters, map(sp.Mul, self._units, (first.as_expr(), second))))
+
+    def cut_values(self) -> list[sp.Expr]:
+        return [self._units[0] * root.as_expr() for root in self.cuts]
 
     def strips(self) -> list[RealRoot]:
         """A value in each gap between the cuts."""

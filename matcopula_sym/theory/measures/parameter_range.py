@@ -14,12 +14,13 @@ from ...exact.signs import distinct_in_order
 from ...positivity.parameters.line_sets import Spans, as_set, union
 from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import Side, is_polyhedral, polyhedra
-from ..membership.admissible import shape_parameters
+from ..membership.admissible import shape_parameters, typed_poles
 from ..membership.conditional_claims import is_convex, names_of
 from ..membership.one_term import term_of
 from ..membership.regions import admissible_region, one_parameter_set
 from ..membership.stretches import WHOLE_LINE, Stretch, is_whole, where
 from ..model.candidate import Model
+from ..model.members import assumptions
 from .family_range import extremes_over_stated_region, range_over_shapes
 
 _CELL_SECONDS = 10.0
@@ -50,7 +51,7 @@ def _of_cells(region: sp.Basic, names: list[sp.Symbol]) -> list[Stretch]:
     cells = PlaneCells([region], names)
     strips = cells.strips()
     samples = [strips[0], *(x for pair in zip(cells.cuts, strips[1:]) for x in pair)]
-    pieces = WHOLE_LINE.cut(root.as_expr() for root in cells.cuts)
+    pieces = WHOLE_LINE.cut(cells.cut_values())
     return [
         piece
         for piece, first in zip(pieces, samples)
@@ -60,15 +61,12 @@ def _of_cells(region: sp.Basic, names: list[sp.Symbol]) -> list[Stretch]:
 
 def _holds_independence(model: Model, parameter: sp.Symbol) -> bool:
     """Is there another parameter that makes it a copula at 0, wherever the rest is allowed?"""
-    for weight in (s for s in model.parameters if s != parameter and s not in shape_parameters(model)):
-        if weight in model.stated.free_symbols or not all(implies(model.stated, x) for x in model.needs):
-            continue
-        if (
-            not model.strays
-            and (model.matrix.substitute({weight: sp.S.Zero}) - model.frame.independence).is_zero()
-        ):
-            return True
-    return False
+    if model.strays or not implies(model.stated, sp.And(assumptions(model), typed_poles(model))):
+        return False
+    weights = set(model.parameters) - {parameter} - shape_parameters(model) - model.stated.free_symbols
+    return any(
+        (model.matrix.substitute({s: sp.S.Zero}) - model.frame.independence).is_zero() for s in weights
+    )
 
 
 def parameter_range(model: Model, parameter: sp.Symbol) -> sp.Set:

@@ -54,7 +54,9 @@ def _box(model: Model, shapes: list[sp.Symbol]) -> dict[sp.Symbol, Bounds]:
     stretches = {x: where(model.stated, x) for x in shapes}
     is_box = sp.And(*(own_conditions(model.stated, x) for x in shapes)) == model.stated
     if not is_box or any(len(stretches[x]) != 1 or is_whole(x, model.stated) for x in shapes):
-        raise UndecidedError("the range over shapes needs a domain that is one interval for each shape")
+        raise UndecidedError(
+            "the range over shapes needs one interval of real values for each shape, and no other condition"
+        )
     own = ShapeDomain(sp.And(*(stretch.condition(x) for x, (stretch,) in stretches.items())))
     return {x: own.bounds(x) for x in shapes}
 

@@ -1,14 +1,19 @@
 """An admissible region as an exact condition that has no explicit form: substitution decides it."""
 
+from contextlib import suppress
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from ...calculus.cases import SWITCHES
 from ...clock import DEFAULT_TIMEOUT, within
-from ...errors import UndefinedError
+from ...errors import InputError, MatcopulaError, UndefinedError
+from ...exact.balls import ball
 from ...exact.provisos import deriving
+from ...precision import working_bits
 from ...reading.expressions import read_expression
 from ...reading.substitution import parameters_of, with_values
 from ...reading.symbols import u, v
@@ -17,6 +22,19 @@ from ..model.construction import from_formula
 from .certificates import stated_formula
 from .requirements import judge, membership
 
+_NEAR_ZERO = [sp.Rational(1, 101**k) for k in (1, 4, 40)]
+_PLACES = [*_NEAR_ZERO, *(sp.Rational(k, 103) for k in (23, 50, 79)), *(1 - x for x in _NEAR_ZERO)]
+
+
+def _is_seen_negative(formula: Formula) -> bool:
+    """For a smooth formula that has no basis, since it is not square-integrable."""
+    if formula.expr.has(*SWITCHES):
+        return False
+    density = formula.expr.diff(u, v) if formula.kind == "cdf" else formula.expr
+    with working_bits(1024), suppress(MatcopulaError):
+        return any(ball(density.xreplace({u: x, v: y})) < 0 for x, y in product(_PLACES, repeat=2))
+    return False
+
 
 @lru_cache(maxsize=256)
 def _is_copula(formula: Formula) -> bool:
@@ -24,6 +42,10 @@ def _is_copula(formula: Formula) -> bool:
         try:
             return not formula.expr.has(sp.nan, sp.zoo) and bool(judge(membership(from_formula(formula))))
         except UndefinedError:
+            return False
+        except InputError:
+            if not _is_seen_negative(formula):
+                raise
             return False
 
     with deriving(sp.true):

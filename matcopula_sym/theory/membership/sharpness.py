@@ -7,13 +7,14 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpq
 
+from ...calculus.cases import switches
 from ...clock import attempt
 from ...exact.conditions import Values, at_values, implies, negated, points_in
+from ...exact.convert import to_number
 from ...exact.elimination import simplest_form
 from ...exact.provisos import deriving
 from ...exact.roots import rational
-from ...exact.signs import by_value, is_zero, sign
-from ...positivity.parameters.line_sets import intersection
+from ...exact.signs import by_value, distinct_in_order, is_zero, sign
 from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import is_polyhedral, polyhedra
 from ...reading.symbols import in_name_order
@@ -25,7 +26,7 @@ from .conditional_claims import centroid, is_allowed
 from .explicit_bounds import at_places
 from .regions import admissible_region
 from .requirements import membership
-from .stretches import Stretch, where
+from .stretches import Stretch, turning_points, where
 
 _SECONDS = 8.0
 _STEPS = [fmpq(1, 10**k) for k in (1, 3, 12)]
@@ -48,25 +49,28 @@ def _member_among(model: Model, claim: sp.Basic, points: Iterable[Values]) -> Sh
 
 def _on_line(model: Model, claim: sp.Basic) -> Sharpness | None:
     (parameter,), solution = model.parameters, solve_one(membership, model)
+    if any(p.free_symbols and not p.exp.is_Integer for p in claim.atoms(sp.Pow)):
+        return None
     if solution.whole or claim.free_symbols != {parameter} or claim.has(sp.Contains):
         return None
-    parts = [
-        piece
-        for gap in where(negated(claim), parameter)
-        for span in intersection(solution.spans, [gap[:2]])
-        for piece in Stretch(*span, span[0].is_infinite, span[1].is_infinite).cut(solution.holes)
-        if gap.holds(piece.middle) and solution.holds(piece.middle)
-    ]
-    if not parts:
-        return Sharpness("exact")
-    return Sharpness("valid but not sharp", {parameter: parts[0].middle})
+    marks = distinct_in_order(map(to_number, [*turning_points([claim], parameter), *solution.holes]))
+    for low, high in solution.spans:
+        for piece in Stretch(low, high, low.is_infinite, high.is_infinite).cut(map(simplest_form, marks)):
+            if solution.holds(piece.middle) and at_values(claim, {parameter: piece.middle}) is not sp.true:
+                return Sharpness("valid but not sharp", {parameter: piece.middle})
+    return Sharpness("exact")
+
+
+def _is_defined_everywhere(claim: sp.Basic) -> bool:
+    return all(gap.is_polynomial() for gap in switches(claim))
 
 
 def _against(
     outer: sp.Basic, model: Model, claim: sp.Basic, names: tuple[sp.Symbol, ...]
 ) -> Sharpness | None:
     """By comparison with a condition that every member meets."""
-    if implies(outer, claim):
+    # A relation with no value is false, and so is its negation, which `implies` cannot see.
+    if _is_defined_everywhere(claim) and implies(outer, claim):
         return Sharpness("exact")
     points: Iterable[Values]
     if is_polyhedral(beyond := sp.And(outer, negated(claim)), names):
