@@ -95,7 +95,7 @@ def _smooth_terms(expr: sp.Expr, on: Interval) -> Terms:
             result = multiply(result, smooth_terms(factor, on))
         return result
     if isinstance(expr, _AS_EXPONENTIALS):
-        return smooth_terms(expr.rewrite(sp.exp), on)
+        return smooth_terms(expr.rewrite(sp.exp, deep=False), on)
     if isinstance(expr, sp.exp):
         return _exponential(expr.exp, on)
     if expr.is_Pow and X not in expr.base.free_symbols:

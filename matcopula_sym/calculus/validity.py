@@ -152,7 +152,8 @@ def _have_full_rank(functions: Sequence[Function], point: dict[sp.Symbol, sp.Exp
 
 def confirm_independence(functions: Sequence[Function], given: sp.Basic = sp.true) -> None:
     """Where no sample value meets the conditions, it is confirmed for each member instead."""
-    if not are_independent(functions, given) and points_in(given, given.free_symbols, 1):
+    whole = sp.And(given, domain())
+    if not are_independent(functions, given) and points_in(whole, whole.free_symbols, 1):
         raise InputError(
             "the functions appear to be linearly dependent through an identity that is not recognised; "
             "write each function in one way only, and drop any that is a combination of the others"

@@ -281,12 +281,22 @@ def at_values(condition: Boolean, values: Values) -> Boolean:
     return condition.func(gap, 0) if gap.is_infinite else relation(gap, condition.rel_op)
 
 
+def _ends_in_reach(symbol: sp.Symbol, facts: Sequence[Boolean]) -> list[sp.Expr]:
+    """Its bounds, less those that a tighter one hides."""
+    bounds = list(_bounds(symbol, facts))
+    low, high = (
+        pick((x for x, signs in bounds if -side not in signs), default=-side * sp.oo)
+        for pick, side in ((max, 1), (min, -1))
+    )
+    return [x for x, _ in bounds if low <= x <= high]
+
+
 def points_in(condition: Boolean, symbols: Iterable[sp.Symbol], count: int) -> list[Values]:
     """Up to `count` reproducible, unremarkable values that meet it, of both signs where it allows."""
     symbols, whole = sorted(symbols, key=str), integers_in(condition)
     generic, rng = list(sample_points(symbols, 4)), random.Random(0)
     marks = {
-        s: sorted({x for facts in _few_alternatives(condition) for x, _ in _bounds(s, facts)})
+        s: sorted({x for facts in _few_alternatives(condition) for x in _ends_in_reach(s, facts)})
         for s in symbols
     }
 

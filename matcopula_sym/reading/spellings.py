@@ -126,7 +126,7 @@ PHRASES: dict[str, list[tuple[str, Any]]] = {
     r"|subject\s+to|s\.t\.": [("FILLER", "for")],
     rf"{_IS}(?:positive\s+integers?|natural\s+numbers?)": [("REL", "in"), ("SET", "N")],
     rf"{_IS}non-?negative\s+integers?": [("REL", "in"), ("SET", "N0")],
-    rf"{_IS}integers?": [("REL", "in"), ("SET", "Z")],
+    rf"(?!a\s+integer){_IS}integers?": [("REL", "in"), ("SET", "Z")],
     r"(?:is|are)\s+(?:(?:an?|the)\s+)?(?:(?:real|free|dependence|association|shape|copula)\s+)?"
     r"(?:parameters?|constants?|real(?:\s+numbers?)?)": [("REL", "in"), ("SET", "R")],
     rf"(?:is|are)\s+{_IS}positive(?:\s+(?:real\s+)?(?:parameter|constant|number)s?)?": [

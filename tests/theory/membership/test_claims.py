@@ -70,3 +70,14 @@ def test_the_command(capsys, arguments, code, word):
     assert main(["check", *arguments, "--json"]) == code
     result = json.loads(capsys.readouterr().out)
     assert result["claim"] == word and (result["outside"] is not None) == (word == NOT_SHARP)
+
+
+def test_a_claim_leaves_out_its_own_pole():
+    assert mc.families.fgm("a").verify("1/a^2 >= 1").outside == {"a": 0}
+
+
+def test_claims_in_other_units_and_far_domains():
+    sine = mc.MatrixCopula.from_cdf("uv + sin(pi u) v(1-v)(a + b v)")
+    assert sine.verify("a^2 + b^2 <= 1/(2 pi^2)").status == "proved"
+    assert mc.families.fgm("a").verify("a integer and |a| < 2").status == "proved"
+    assert mc.MatrixCopula.from_cdf("uv + a uv((1-u)(1-v))^q").assuming("q >= 100").basis.size == 2

@@ -126,3 +126,11 @@ def test_a_region_covers_each_order_of_two_breaks():
     for a, b in [(R(1, 3), R(1, 2)), (R(3, 4), R(1, 5)), (R(1, 3), R(1, 3))]:
         end = min(a * (1 - b), b * (1 - a))
         assert truth(region, a=a, b=b, x=end) and not truth(region, a=a, b=b, x=end + R(1, 999))
+
+
+def test_an_extent_leaves_out_a_pole():
+    assert -1 not in cdf("uv + a/(1 + b) uv(1-u)(1-v)").parameter_range("b")
+
+
+def test_a_member_outside_l2_is_still_refuted():
+    assert not truth(cdf("uv + (uv)^k (1-u)(1-v)").admissible_region(), k="1/4")
