@@ -99,6 +99,8 @@ def claim_of(copula: MatrixCopula, claims: list[str] | None, values: dict[str, s
         return None
     texts = {claim: _as_condition(claim) for claim in claims}
     plain = [claim for claim in claims if texts[claim] is None]
+    if both := [name for name in assignments(plain, "--claim") if name_key(name) in map(name_key, values)]:
+        raise InputError(f"{both[0]} is given both a value, by --set, and a range, by --claim")
     ranges = match_parameters(assignments(plain, "--claim"), copula.parameters)
     conditions = [_with_values_set(text, copula, values, "claimed") for text in filter(None, texts.values())]
     claim = And(box_condition(ranges), *conditions)

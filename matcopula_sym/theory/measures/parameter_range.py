@@ -14,7 +14,8 @@ from ...exact.signs import distinct_in_order
 from ...positivity.parameters.line_sets import Spans, as_set, union
 from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import Side, is_polyhedral, polyhedra
-from ..membership.admissible import shape_parameters, typed_poles
+from ..membership.admissible import parameter_parts, shape_parameters, typed_poles
+from ..membership.boxes import is_defined_everywhere
 from ..membership.conditional_claims import is_convex, names_of
 from ..membership.one_term import term_of
 from ..membership.regions import admissible_region, one_parameter_set
@@ -62,6 +63,8 @@ def _of_cells(region: sp.Basic, names: list[sp.Symbol]) -> list[Stretch]:
 def _holds_independence(model: Model, parameter: sp.Symbol) -> bool:
     """Is there another parameter that makes it a copula at 0, wherever the rest is allowed?"""
     if model.strays or not implies(model.stated, sp.And(assumptions(model), typed_poles(model))):
+        return False
+    if not all(map(is_defined_everywhere, parameter_parts(model))):
         return False
     weights = set(model.parameters) - {parameter} - shape_parameters(model) - model.stated.free_symbols
     return any(

@@ -14,7 +14,7 @@ from ...exact.conditions import at_values, is_exception, negated, suits, without
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
 from ...exact.provisos import require
-from ...exact.scalar import denominator, numerator, to_expr
+from ...exact.scalar import denominator, generators_of, numerator, to_expr
 from ...positivity.parameters.line_sets import (
     EVERYTHING,
     Spans,
@@ -82,6 +82,16 @@ def typed_poles(model: Model) -> sp.Basic:
     return without_poles(model.formula.expr, u, v) if model.formula else sp.true
 
 
+def plain_poles(model: Model) -> list[sp.Basic]:
+    """Those of the typed poles that are zeros of polynomials."""
+    return [p for p in sp.And.make_args(typed_poles(model)) if all(x.is_polynomial() for x in switches(p))]
+
+
+def parameter_parts(model: Model) -> set[sp.Expr]:
+    """The parameters, and the functions of them such as log a, that the matrix is rational in."""
+    return {g.expr for x in model.matrix.entries() for g in generators_of(x) if g.symbols}
+
+
 def solve_one(ask: Asker, model: Model) -> Solution:
     """Each stretch between the values where a case or a condition changes, then those values one by one."""
     (parameter,) = model.parameters
@@ -90,9 +100,10 @@ def solve_one(ask: Asker, model: Model) -> Solution:
     bounds = {part: sp.And(*(need for need in part.needs if not is_exception(need))) for part, _ in parts}
     whole = is_whole(parameter, model.stated) and (bool(needs) or not parameter.is_integer)
     poles = [sp.Ne(parameter, x, evaluate=False) for _, own in parts for x in own.holes]
-    typed = [p for p in sp.And.make_args(typed_poles(model)) if all(x.is_polynomial() for x in switches(p))]
     poles += [sp.Ne(parameter, 0, evaluate=False)] * bool(whole and parameter.is_nonnegative)
-    marks = turning_points([*(part.stated for part, _ in parts), *needs, *poles, *typed], parameter)
+    marks = turning_points(
+        [*(part.stated for part, _ in parts), *needs, *poles, *plain_poles(model)], parameter
+    )
     spans: Spans = []
     holes = []
     for stretch in WHOLE_LINE.cut(marks):

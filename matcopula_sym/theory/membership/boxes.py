@@ -16,7 +16,7 @@ from ...exact.conditions import at_values, points_in
 from ...exact.convert import renamed
 from ...exact.matrix import Mat
 from ...exact.roots import exact_value, rational
-from ...exact.scalar import generators_of, total
+from ...exact.scalar import total
 from ...numerics.intervals import Range, RangeCompiler
 from ...positivity.parameters.line_sets import order
 from ...positivity.parameters.one_parameter import power_matrices
@@ -27,7 +27,7 @@ from ...verdict import Verdict
 from ..model.candidate import Model
 from ..model.cross_checks import confirmed
 from ..model.members import substituted
-from .admissible import Solution, shape_parameters, solve_one
+from .admissible import Solution, parameter_parts, shape_parameters, solve_one
 from .requirements import Asker, Question, judge, membership
 from .stretches import Stretch, is_whole
 
@@ -125,10 +125,10 @@ def reach(expr: sp.Expr, box: Box) -> Stretch:
 
 def _by_enclosing(ask: Asker, model: Model, box: Box) -> Verdict | None:
     """sin θ and its like act as parameters of their own. That only adds members, so a proof stands."""
-    inner = {g.expr for x in model.matrix.entries() for g in generators_of(x) if g.symbols}
+    inner = parameter_parts(model)
     if model.strays or all(expr.is_Symbol for expr in inner):
         return None
-    if not all(expr.is_Symbol or _is_defined_everywhere(expr) for expr in inner):
+    if not all(expr.is_Symbol or is_defined_everywhere(expr) for expr in inner):
         return None
     fresh = {expr: sp.Symbol(f"({expr})", real=True) for expr in inner}
     try:
@@ -141,11 +141,11 @@ def _by_enclosing(ask: Asker, model: Model, box: Box) -> Verdict | None:
     return replace(verdict, method=f"the range of {', '.join(sorted(map(str, inner)))}; {verdict.method}")
 
 
-def _is_defined_everywhere(expr: sp.Expr) -> bool:
+def is_defined_everywhere(expr: sp.Expr) -> bool:
     if expr.is_Pow and (expr.base.is_positive or (expr.exp.is_Integer and expr.exp > 0)):
-        return all(map(_is_defined_everywhere, expr.args))
+        return all(map(is_defined_everywhere, expr.args))
     kinds = (sp.Add, sp.Mul, sp.Abs, sp.Min, sp.Max, *ENTIRE)
-    is_entire = issubclass(type(expr), kinds) and all(map(_is_defined_everywhere, expr.args))
+    is_entire = issubclass(type(expr), kinds) and all(map(is_defined_everywhere, expr.args))
     return bool(expr.is_Symbol or expr.is_number or is_entire)
 
 

@@ -24,6 +24,8 @@ from .sharpness import Sharpness, sharpness
 from .stretches import stretches_of
 from .verification import answer, timed_verdict
 
+_WIDER_SECONDS = 5.0
+
 
 def verdict_on_ranges(
     ask: Asker, model: Model, ranges: Mapping[sp.Symbol, Any], timeout: float | None, alternatives: str
@@ -66,11 +68,22 @@ def _of_one_term(model: Model, claim: sp.Basic) -> Verdict | None:
     return None
 
 
+def _between_whole_numbers(model: Model, claim: sp.Basic) -> Verdict | None:
+    """A proof for all real values of the parameters that the claim takes to be integers."""
+    wider = sp.And(*(part for part in sp.And.make_args(claim) if not isinstance(part, sp.Contains)))
+    if wider == claim or not model.is_plain:
+        return None
+    found = attempt(_WIDER_SECONDS, lambda: judge_claim(restricted(model, wider), model))
+    return found if found is not None and found.status == "proved" else None
+
+
 def verdict_on_condition(model: Model, claim: sp.Basic, timeout: float | None) -> Verdict:
     deadline = time.monotonic() + seconds_allowed(timeout)
 
     def work() -> Verdict:
         claimed = restricted(model, claim)
+        if (found := _between_whole_numbers(model, claim)) is not None:
+            return found
         found = _of_one_term(model, claim)
         return judge_claim(claimed, model) if found is None else found
 

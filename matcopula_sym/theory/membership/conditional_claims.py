@@ -22,8 +22,8 @@ from ...positivity.parameters.polyhedra import Point, Polyhedron, is_polyhedral,
 from ...reading.symbols import in_name_order
 from ...verdict import Verdict
 from ..model.candidate import Model
-from ..model.special_values import case_bearers
-from .admissible import is_linear, shape_parameters
+from ..model.special_values import case_bearers, left_out
+from .admissible import is_linear, plain_poles, shape_parameters
 from .boxes import Box, judge_at, judge_on_box, reach
 from .explicit_bounds import sufficient_condition
 from .requirements import membership
@@ -154,6 +154,11 @@ def judge_claim(model: Model, family: Model) -> Verdict:
     if free := [s for s in model.parameters if s not in model.stated.free_symbols]:
         far = ({**x, **dict.fromkeys(free, sp.Integer(1000))} for x in points_in(model.stated, names, 1))
         if (found := _first_refuted(model, far)) is not None:
+            return found
+    for _, pole in left_out(plain_poles(model), model.stated):
+        rest = points_in(at_values(model.stated, pole), set(names) - pole.keys(), 2)
+        places = (x | {s: value.xreplace(x) for s, value in pole.items()} for x in rest)
+        if (found := _first_refuted(model, places)) is not None:
             return found
     is_box = not (free or shape_parameters(model)) and all(
         len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated)

@@ -179,9 +179,27 @@ def _without_repeats(region: sp.Basic, stated: sp.Basic) -> sp.Basic:
     return sp.And(region, *(part for part in sp.And.make_args(stated) if not implies(region, part)))
 
 
+def _region_by_kind(model: Model) -> sp.Basic:
+    if shape_parameters(model):
+        return _region_with_shapes(model)
+    try:
+        return _region_in_general(general(model))
+    except UndecidedError:
+        if (region := _region_of_one_term(model)) is None:
+            raise
+        return region
+
+
+def _region_of_one_term(model: Model) -> sp.Basic | None:
+    if (found := shaped_solution(model)) is None:
+        return None
+    parameter, (low, high, *_) = found
+    return sp.And(sp.Ge(parameter, low, evaluate=False), sp.Le(parameter, high, evaluate=False))
+
+
 def _region_of_case(model: Model) -> sp.Basic:
     with deriving() as needs:
-        region = _region_with_shapes(model) if shape_parameters(model) else _region_in_general(general(model))
+        region = _region_by_kind(model)
     require(sp.And(*(x for x in needs if not (is_exception(x) and x in model.needs))))  # those follow below
     special = list(left_out([*model.needs, typed_poles(model)], model.stated))
     region = sp.And(_without_repeats(region, model.stated), *(exception for exception, _ in special))
@@ -196,9 +214,8 @@ def _obstacles(model: Model) -> list[Any]:
 
 
 def _region_with_shapes(model: Model) -> sp.Basic:
-    if (found := shaped_solution(model)) is not None:
-        parameter, (low, high, *_) = found
-        return sp.And(sp.Ge(parameter, low, evaluate=False), sp.Le(parameter, high, evaluate=False))
+    if (region := _region_of_one_term(model)) is not None:
+        return region
     with deriving(sp.And(model.stated, *model.needs)):
         uniform = not any(identity.obstacles() for identity in membership(model).identities)
         if not uniform or (corners := corner_values(model.density.over_atoms())) is None:

@@ -276,5 +276,5 @@ def judge_shaped_claim(model: Model, claim: Boolean, parameter: sp.Symbol) -> tu
     if (member := next(filter(None, (part.member_outside() for part in blunt)), None)) is None:
         return Verdict("proved", reason, method), "valid"
     outside = {symbol.name: value for symbol, value in member.items()}
-    reason = f"{reason}; so it is at {point_text(outside)}, outside it"
+    reason = f"{reason}; the claim is not sharp: it is also a copula at {point_text(outside)}"
     return Verdict("proved", reason, method, outside=outside), "valid but not sharp"

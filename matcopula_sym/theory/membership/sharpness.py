@@ -20,8 +20,8 @@ from ...positivity.parameters.polyhedra import is_polyhedral, polyhedra
 from ...reading.symbols import in_name_order
 from ..model.candidate import Model
 from ..model.members import restricted
-from .admissible import shape_parameters, solve_one
-from .boxes import judge_at
+from .admissible import parameter_parts, shape_parameters, solve_one
+from .boxes import is_defined_everywhere, judge_at
 from .conditional_claims import centroid, is_allowed
 from .explicit_bounds import at_places
 from .regions import admissible_region
@@ -42,7 +42,8 @@ class Sharpness(NamedTuple):
 def _member_among(model: Model, claim: sp.Basic, points: Iterable[Values]) -> Sharpness | None:
     for point in points:
         left_out = is_allowed(model.stated, point) and at_values(claim, point) is sp.false
-        if left_out and judge_at(membership, model, point).status == "proved":
+        is_real = all(part.xreplace(point).is_real is not False for part in parameter_parts(model))
+        if left_out and is_real and judge_at(membership, model, point).status == "proved":
             return Sharpness("valid but not sharp", point)
     return None
 
@@ -61,16 +62,12 @@ def _on_line(model: Model, claim: sp.Basic) -> Sharpness | None:
     return Sharpness("exact")
 
 
-def _is_defined_everywhere(claim: sp.Basic) -> bool:
-    return all(gap.is_polynomial() for gap in switches(claim))
-
-
 def _against(
     outer: sp.Basic, model: Model, claim: sp.Basic, names: tuple[sp.Symbol, ...]
 ) -> Sharpness | None:
     """By comparison with a condition that every member meets."""
     # A relation with no value is false, and so is its negation, which `implies` cannot see.
-    if _is_defined_everywhere(claim) and implies(outer, claim):
+    if all(map(is_defined_everywhere, switches(claim))) and implies(outer, claim):
         return Sharpness("exact")
     points: Iterable[Values]
     if is_polyhedral(beyond := sp.And(outer, negated(claim)), names):

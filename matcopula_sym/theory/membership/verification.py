@@ -20,7 +20,7 @@ from ...verdict import Verdict
 from ..model.candidate import Model
 from ..model.members import restricted, substituted
 from ..model.special_values import case_bearers, cases, left_out
-from .admissible import general, shape_parameters, solve_one
+from .admissible import general, plain_poles, shape_parameters, solve_one
 from .boxes import Box, by_sampling, judge_at, judge_member, judge_on_box
 from .certificates import Certifier
 from .regions import admissible_region
@@ -99,7 +99,9 @@ def _pieces(model: Model, parameter: sp.Symbol, stretch: Stretch) -> list[Stretc
     if counts and stretch.is_bounded and len(numbers := stretch.whole_numbers()) <= _MOST_WHOLE_NUMBERS:
         return [Stretch(sp.Integer(n), sp.Integer(n)) for n in numbers]
     try:
-        return list(stretch.cut(turning_points([*model.needs, *case_bearers(model)], parameter)))
+        return list(
+            stretch.cut(turning_points([*model.needs, *case_bearers(model), *plain_poles(model)], parameter))
+        )
     except UndecidedError:
         return [stretch]
 

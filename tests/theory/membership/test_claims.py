@@ -81,3 +81,13 @@ def test_claims_in_other_units_and_far_domains():
     assert sine.verify("a^2 + b^2 <= 1/(2 pi^2)").status == "proved"
     assert mc.families.fgm("a").verify("a integer and |a| < 2").status == "proved"
     assert mc.MatrixCopula.from_cdf("uv + a uv((1-u)(1-v))^q").assuming("q >= 100").basis.size == 2
+
+
+def test_a_claim_agrees_with_the_set_at_a_typed_pole():
+    family = mc.MatrixCopula.from_cdf("uv + (a^2 - 1)/(a - 1) uv(1-u)(1-v)/3")
+    assert family.verify("-4 <= a <= 2").witness == {"a": 1}
+    assert family.verify("-4 <= a <= 2 and a != 1").claim == "exact"
+
+
+def test_a_claim_about_whole_numbers():
+    assert mc.MatrixCopula.from_cdf("uv + b n uv(1-u)(1-v)").verify("n integer and |b n| <= 1")
