@@ -147,6 +147,8 @@ def _with_tie(model: Model, name: str, tie: Values) -> MeasureRange:
 
 def extremes_over_stated_region(model: Model, value: Any) -> tuple[Attained, Attained]:
     """The extremes of the whole region serve, if a convex domain holds the places of both."""
+    if any(parameter.is_integer for parameter in model.parameters):
+        raise UndecidedError("one of several parameters is a whole number; set it with subs")
     if model.stated is sp.true or model.needs:
         return extremes_over_region(model, value)
     whole = replace(model, stated=sp.true)

@@ -16,7 +16,7 @@ from ...errors import MatcopulaError, UndecidedError
 from ...exact.conditions import conjunction, negated, relation
 from ...exact.provisos import deriving, is_known
 from ...exact.roots import simplest_between
-from ...exact.scalar import ONE, ZERO, factored_expr, tidy
+from ...exact.scalar import ONE, ZERO, factored_expr, tidy, to_expr
 from ...exact.signs import by_value, is_costly, rational_bounds, sign
 from ...positivity.cells import value_at
 from ...positivity.extremes.on_cells import least
@@ -56,7 +56,9 @@ def _values_at_places(function: Separable) -> Iterator[Any]:
         places = ([side.low + s * (side.high - side.low) for s in _SHARES] for side in (cell.across, cell.up))
         for x, y in product(*places):
             with suppress(MatcopulaError):
-                yield value_at(cell, x, y)
+                value = value_at(cell, x, y)
+                if not any(power.base == 0 for power in to_expr(value).atoms(sp.Pow)):  # it may be infinite
+                    yield value
 
 
 def _needed(model: Model, needs: set[sp.Basic]) -> sp.Basic:

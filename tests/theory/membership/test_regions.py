@@ -134,3 +134,15 @@ def test_an_extent_leaves_out_a_pole():
 
 def test_a_member_outside_l2_is_still_refuted():
     assert not truth(cdf("uv + (uv)^k (1-u)(1-v)").admissible_region(), k="1/4")
+
+
+def test_extents_respect_the_assumptions_of_a_symbol():
+    a, k, n = sp.Symbol("a"), sp.Symbol("k", positive=True), sp.Symbol("n", integer=True)
+    u, v = mc.u, mc.v
+    assert cdf(u * v * (1 + a * (1 - u**k) * (1 - v**k))).parameter_range("k") == Interval.open(0, sp.oo)
+    with pytest.raises(mc.UndecidedError, match="whole number"):
+        cdf(u * v * (1 + (1 - u) * (1 - v) * (n / 2 + a * u * v))).parameter_range("n")
+
+
+def test_a_necessary_condition_where_the_density_is_unbounded():
+    assert truth(cdf("uv + a (uv)^p (1-u)(1-v)").necessary_condition(), a=0, p="3/4")
