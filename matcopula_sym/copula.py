@@ -54,7 +54,7 @@ from .theory.measures.formulas import measure, measure_name, tail_coefficients
 from .theory.measures.parameter_range import parameter_range
 from .theory.measures.sigma import schweizer_wolff
 from .theory.membership import admissible, explicit_bounds, regions
-from .theory.membership.claims import box_condition, verdict_on_condition, verdict_on_ranges
+from .theory.membership.claims import verdict_on_ranges, verdict_on_stated_claim
 from .theory.membership.properties import check_direction, property_asker
 from .theory.membership.requirements import membership
 from .theory.model.candidate import Formula, Model
@@ -397,10 +397,7 @@ class MatrixCopula(Immutable):
         'valid but not sharp'
         """
         if isinstance(ranges, str | bool | Boolean):
-            model = self._model
-            claim = read_condition(ranges, in_name_order(model.names))
-            claim &= box_condition(by_parameter(None, named, model.names))
-            return with_warning(lambda: verdict_on_condition(model, claim, timeout), model.stated)
+            return verdict_on_stated_claim(self._model, ranges, named, timeout)
         claimed = by_parameter(ranges, named, self._model.names)
         return verdict_on_ranges(
             membership, self._model, claimed, timeout, "admissible_set() or admissible_region()"

@@ -19,7 +19,7 @@ from ..membership.boxes import is_defined_everywhere
 from ..membership.conditional_claims import is_convex, names_of
 from ..membership.one_term import term_of
 from ..membership.regions import admissible_region, one_parameter_set
-from ..membership.stretches import WHOLE_LINE, Stretch, is_whole, where
+from ..membership.stretches import WHOLE_LINE, Stretch, is_whole, own_side, where
 from ..model.candidate import Model
 from ..model.members import assumptions
 from .family_range import extremes_over_stated_region, range_over_shapes
@@ -60,13 +60,6 @@ def _of_cells(region: sp.Basic, names: list[sp.Symbol]) -> list[Stretch]:
     ]
 
 
-def _own_side(symbol: sp.Symbol) -> Stretch:
-    """What its SymPy assumptions allow."""
-    if symbol.is_nonnegative:
-        return Stretch(sp.S.Zero, sp.oo, bool(symbol.is_positive), True)
-    return Stretch(-sp.oo, sp.S.Zero, True, bool(symbol.is_negative)) if symbol.is_nonpositive else WHOLE_LINE
-
-
 def _holds_independence(model: Model, parameter: sp.Symbol) -> bool:
     """Is there another parameter that makes it a copula at 0, wherever the rest is allowed?"""
     if model.strays or not implies(model.stated, sp.And(assumptions(model), typed_poles(model))):
@@ -85,9 +78,9 @@ def parameter_range(model: Model, parameter: sp.Symbol) -> sp.Set:
         return one_parameter_set(model)
     separate = all(len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated))
     if separate and _holds_independence(model, parameter):
-        found = _joined(where(model.stated, parameter, _own_side(parameter)))
+        found = _joined(where(model.stated, parameter, own_side(parameter)))
         return sp.Intersection(found, sp.S.Integers) if is_whole(parameter, model.stated) else found
-    if any(_own_side(s) != WHOLE_LINE for s in shape_parameters(model)):
+    if any(own_side(s) != WHOLE_LINE for s in shape_parameters(model)):
         raise UndecidedError("state the signs of the shapes with assuming, on plain real symbols")
     if not any(is_whole(s, model.stated) for s in names):
         region = admissible_region(model)

@@ -11,9 +11,12 @@ import sympy as sp
 from ...clock import attempt, seconds_allowed
 from ...errors import UndecidedError
 from ...printing.text import point_text
+from ...reading.expressions import read_condition
+from ...reading.parameter_values import by_parameter
+from ...reading.symbols import in_name_order
 from ...verdict import Verdict
 from ..model.candidate import Model
-from ..model.members import restricted
+from ..model.members import restricted, substituted
 from ..model.special_values import cases, with_warning
 from .admissible import shape_parameters
 from .conditional_claims import judge_claim
@@ -21,7 +24,7 @@ from .one_term import term_of
 from .requirements import Asker
 from .shaped_claims import judge_shaped_claim
 from .sharpness import Sharpness, sharpness
-from .stretches import stretches_of
+from .stretches import WHOLE_LINE, own_side, stretches_of
 from .verification import answer, timed_verdict
 
 _WIDER_SECONDS = 5.0
@@ -89,3 +92,24 @@ def verdict_on_condition(model: Model, claim: sp.Basic, timeout: float | None) -
 
     verdict = timed_verdict(timeout, work)
     return with_sharpness(verdict, model, claim, max(deadline - time.monotonic(), 0.1))
+
+
+def verdict_on_stated_claim(
+    model: Model, condition: Any, ranges: Mapping[str, Any], timeout: float | None
+) -> Verdict:
+    """SymPy turns a > 0 into True for a positive symbol, so the claim is judged on symbols with no sign.
+
+    The sign stays in the claim for a shape or an integer, and for a condition that SymPy has evaluated.
+    """
+    signed = [s for s in model.names if own_side(s) != WHOLE_LINE]
+    plain = {s: sp.Symbol(s.name, **{"integer" if s.is_integer else "real": True}) for s in signed}
+    kept = [
+        s for s in signed if not isinstance(condition, str) or s.is_integer or s in shape_parameters(model)
+    ]
+    model = substituted(model, plain)
+    claim = sp.And(
+        read_condition(condition, in_name_order(model.names)),
+        box_condition(by_parameter(None, ranges, model.names)),
+        *(own_side(s).condition(plain[s]) for s in kept),
+    )
+    return with_warning(lambda: verdict_on_condition(model, claim, timeout), model.stated)

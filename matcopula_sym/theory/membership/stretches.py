@@ -117,3 +117,10 @@ def where(condition: Boolean, parameter: sp.Symbol, within: Stretch = WHOLE_LINE
 
 def is_whole(parameter: sp.Symbol, stated: Boolean) -> bool:
     return bool(parameter.is_integer) or parameter in integers_in(stated)
+
+
+def own_side(symbol: sp.Symbol) -> Stretch:
+    """What its SymPy assumptions allow."""
+    if symbol.is_nonnegative:
+        return Stretch(sp.S.Zero, sp.oo, bool(symbol.is_positive), True)
+    return Stretch(-sp.oo, sp.S.Zero, True, bool(symbol.is_negative)) if symbol.is_nonpositive else WHOLE_LINE

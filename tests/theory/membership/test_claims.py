@@ -91,3 +91,11 @@ def test_a_claim_agrees_with_the_set_at_a_typed_pole():
 
 def test_a_claim_about_whole_numbers():
     assert mc.MatrixCopula.from_cdf("uv + b n uv(1-u)(1-v)").verify("n integer and |b n| <= 1")
+
+
+def test_a_symbol_with_a_sign_does_not_change_a_typed_claim():
+    a, k = sp.symbols("a k", positive=True)
+    assert mc.families.fgm(a).verify("0 < a <= 1").claim == NOT_SHARP
+    assert mc.families.fgm(a).verify(a <= 1).status == "proved"
+    family = mc.MatrixCopula.from_cdf(mc.u * mc.v * (1 + a * (1 - mc.u**k) * (1 - mc.v**k)))
+    assert family.verify("-5 <= a <= 1/k").claim == "wrong"
