@@ -249,6 +249,23 @@ def _beta_integral(key: Atom) -> Any:
     return to_number(beta.diff(a, m, b, n).xreplace(point) / c ** (m + 1))
 
 
+def _sine_integral(key: Atom) -> Any:
+    """∫₀¹ sin(πt)^e, alone or with one more sin πt or cos πt."""
+    if len(key.factors) != 1 or key.power != 0 or key.rate != 0 or (key.wave and key.frequency != sp.pi):
+        return None
+    ((base, exponent),) = key.factors
+    exponent += int(key.wave is sp.sin)
+    if (
+        base != sp.sin(sp.pi * X)
+        or exponent.has(X)
+        or not is_possible(converges := relation(exponent + 1, ">"))
+    ):
+        return None
+    require(converges)
+    value = sp.gamma((exponent + 1) / 2) / (sp.sqrt(sp.pi) * sp.gamma(exponent / 2 + 1))
+    return ZERO if key.wave is sp.cos else to_number(value)
+
+
 @remembered
 def _fallback_integral(
     integrand: sp.Expr, kind: Atom | None, start: sp.Expr, end: sp.Expr, budget: float
@@ -283,7 +300,9 @@ def closed_integral(terms: Terms, low: Number, high: Number) -> tuple[Any, Terms
     closed, rest = _split_closed(terms, Interval(low, high))
     values = [_change(closed, low, high)]
     if low == 0 and high == 1:
-        betas = {key: value for key in rest if (value := _beta_integral(key)) is not None}
+        betas = {
+            key: value for key in rest if (value := _beta_integral(key) or _sine_integral(key)) is not None
+        }
         values += [rest.pop(key) * value for key, value in betas.items()]
     return total(values), rest
 

@@ -19,19 +19,21 @@ from ...exact.signs import by_value, is_zero, rational_bounds, sign
 from ...positivity.parameters.convex import Supremum
 from ...positivity.parameters.line_sets import as_set, order, union
 from ...positivity.parameters.objectives import Attained, extremes_on_region, extremes_on_span
-from ...positivity.parameters.polytope import linear_row
+from ...positivity.parameters.polytope import corner_values, linear_row
 from ...positivity.parameters.shape_optimum import lowest
 from ...printing.text import brief, point_text, readable
 from ...reading.symbols import u, v
 from ...verdict import FrozenDict
 from ..membership.admissible import Solution, is_linear, planar_region, shape_parameters, solve_one
 from ..membership.one_term import sole_term
+from ..membership.regions import admissible_region
 from ..membership.requirements import judge, membership
 from ..membership.stretches import Stretch, turning_points
 from ..model.candidate import Model
 from ..model.members import substituted
 from ..model.special_values import cases
 from .formulas import measure
+from .projections import linear_range
 from .shaped_range import Quantity, extremes_over_shapes
 
 _LONGEST_SHOWN = 200
@@ -203,6 +205,23 @@ def range_over_shapes(model: Model, name: Quantity) -> MeasureRange:
     return MeasureRange(str(name), as_set(spans, holes), spans[0][0], spans[-1][1], *places)
 
 
+def _over_cut_region(model: Model, name: str) -> MeasureRange | None:
+    """Of a linear measure, by projecting an explicit region that is a polytope or has a stated domain."""
+    if model.needs or any(x.is_integer for x in model.parameters) or model.stated.has(sp.Contains):
+        return None
+    if model.stated is sp.true and corner_values(model.density.over_atoms()) is None:
+        return None
+    row = linear_row(measure(model, name), model.parameters)
+    if not row or not any(row[1:]) or not model.stated.free_symbols <= set(model.parameters):
+        return None
+    found = attempt(_EXACT_SECONDS, lambda: linear_range(admissible_region(model), model.parameters, row))
+    if found is None:
+        return None
+    values, *places = found
+    least_at, greatest_at = (FrozenDict({x.name: at for x, at in place.items()}) for place in places)
+    return MeasureRange(name, values, values.args[0], values.args[1], least_at, greatest_at)
+
+
 def measure_range(model: Model, name: str, admissible: Solution | None = None) -> MeasureRange:
     if not model.parameters:
         model.grounded_matrix()
@@ -220,6 +239,8 @@ def measure_range(model: Model, name: str, admissible: Solution | None = None) -
         if not solution.spans:
             raise InputError("the family has no admissible parameter value")
         pairs = list(_extremes_on_set(model, name, solution))
+    elif (found := _over_cut_region(model, name)) is not None:
+        return found
     else:
         pairs = [extremes_over_stated_region(model, measure(model, name))]
     spans = reduce(union, ([(simplest_form(low[0]), simplest_form(high[0]))] for low, high in pairs))

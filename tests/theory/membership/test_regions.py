@@ -4,6 +4,7 @@ import json
 import random
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
@@ -146,3 +147,17 @@ def test_extents_respect_the_assumptions_of_a_symbol():
 
 def test_a_necessary_condition_where_the_density_is_unbounded():
     assert truth(cdf("uv + a (uv)^p (1-u)(1-v)").necessary_condition(), a=0, p="3/4")
+
+
+def test_a_measure_over_a_region_that_a_domain_cuts():
+    # rho = a/3 + b/12 is greatest on a <= 0 at the point (0, 3) of the arc.
+    found = mc.families.iterated_fgm("a", "b").assuming("a <= 0 and b > 0").measure_range("rho")
+    assert found.values == Interval.Lopen(-R(1, 3), R(1, 4))
+    assert (found.minimum_at, found.maximum_at) == ({"a": -1, "b": 0}, {"a": 0, "b": 3})
+
+
+def test_rho_for_a_power_of_a_sine():
+    family = cdf("uv + x sin(pi u)^a sin(pi v)^a").assuming("a >= 1")
+    rho, (a, x) = family.spearman_rho(), family.parameters
+    mean = mpmath.quad(lambda t: mpmath.sin(mpmath.pi * t) ** 2.5, [0, 1])
+    assert not rho.has(sp.Integral) and abs(rho.subs({x: 1, a: R(5, 2)}).evalf() - 12 * mean**2) < 1e-12
