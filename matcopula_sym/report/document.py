@@ -1,5 +1,7 @@
 """Reports in LaTeX. A fragment needs only amsmath and amssymb."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -83,6 +85,13 @@ class _Page:
             return line
         digits = attempt(_DIGITS_SECONDS, lambda: digits_of(value, self._digits))
         return line if digits is None else rf"{line}{BREAK} \approx {decimal(digits)}{_mark(digits)}"
+
+    def certified_ends(self, extent: MeasureRange) -> Iterator[str]:
+        """Digits of the ends that have no closed form."""
+        for bound, end in ((r"\inf", extent.minimum), (r"\sup", extent.maximum)):
+            work = partial(digits_of, end, self._digits)
+            if end.has(CertifiedReal) and (digits := attempt(_DIGITS_SECONDS, work)) is not None:
+                yield rf"{bound} {MEASURE_SYMBOLS[extent.name]} \approx {decimal(digits)}{_mark(digits)}"
 
     def matrix(self, name: str, matrix: sp.MatrixBase) -> None:
         self.display([f"{name} = {self.writer.write(matrix)}"])
@@ -177,7 +186,10 @@ def family_report(
         page.display([page.valued(MEASURE_SYMBOLS[name], value) for name, value in found.measures.items()])
     if found.ranges:
         page.text("Ranges", "over the admissible set:")
-        page.display([range_line(page.writer, extent) for extent in found.ranges.values()])
+        lines = [range_line(page.writer, extent) for extent in found.ranges.values()]
+        page.display(
+            lines + [line for extent in found.ranges.values() for line in page.certified_ends(extent)]
+        )
     for note in found.notes:
         page.text("Note:", escaped(note, True) + ".")
     return page.finished(standalone)

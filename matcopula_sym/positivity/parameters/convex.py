@@ -269,5 +269,5 @@ class Supremum(CertifiedReal):
         return f"Supremum({printer._print(self.args[0])}, {printer._print(self.args[1])})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = rf"\max_{{c \ge 0}} \bigl({printer._print(self.args[0].expr)}\bigr)"
+        text = rf"\max_{{c(u,v) \ge 0}} \bigl({printer._print(self.args[0].expr)}\bigr)"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
