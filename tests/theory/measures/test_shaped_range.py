@@ -62,8 +62,11 @@ def test_parameters_that_the_margins_fix():
     assert (found.values, found.maximum_at) == (Interval(R(-1, 3), R(1, 3)), {"a": 0, "b": 0, "c": 1})
 
 
-def test_a_stated_domain_must_hold_the_places_of_the_extremes():
+def test_a_stated_domain_may_cut_the_region():
     family = mc.families.iterated_fgm("a", "b")
     assert family.assuming("|a| <= 1").measure_range("rho").values == family.measure_range("rho").values
+    # rho = a/3 + b/12, and the arc passes through (1/2, (5 + √21)/4).
+    cut = family.assuming("a <= 1/2").measure_range("rho")
+    assert sp.simplify(cut.maximum - R(1, 6) - (5 + sp.sqrt(21)) / 48) == 0
     with pytest.raises(mc.UndecidedError, match="assumed"):
-        family.assuming("a <= 1/2").measure_range("rho")
+        family.assuming("a <= 1/2").measure_range("tau")
