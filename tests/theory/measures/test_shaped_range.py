@@ -2,6 +2,7 @@ import pickle
 
 import mpmath as mp
 import pytest
+import sympy as sp
 from sympy import Interval
 from sympy import Rational as R
 
