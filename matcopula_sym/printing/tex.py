@@ -17,6 +17,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from ..numerics.digits import digits_of
+from ..reading.applied import application
 from ..reading.symbols import GREEK, greek_name, name_key, t, u, v
 from .tex_layout import BREAK, LINE_WIDTH, as_math, escaped, lines_of, width
 from .text import author_factors, author_terms, with_distinct_dummies
@@ -78,6 +79,9 @@ class Writer(LatexPrinter):
     def _print(self, expr: Any, **options: Any) -> str:
         if isinstance(expr, sp.AtomicExpr) and expr in _CONSTANT_LETTERS:
             return rf"\operatorname{{{_CONSTANT_LETTERS[expr]}}}"
+        if found := application(expr):
+            name = self._print_Symbol(sp.Symbol(found.function.name))
+            return name + "'" * found.order + _bracketed(self.write(found.point))
         text = str(super()._print(expr, **options))
         if not isinstance(expr, sp.Function) or isinstance(expr, sp.exp | sp.Piecewise | AppliedUndef):
             return text
@@ -163,7 +167,7 @@ class Writer(LatexPrinter):
             text = self._factor(factor)
             if parts and text[0].isdigit():
                 parts.append(r"\cdot ")
-            elif (
+            elif isinstance(before, sp.Integral) or (
                 before is not None
                 and before.is_Symbol
                 and factor.has(t, u, v)
@@ -221,6 +225,7 @@ class Writer(LatexPrinter):
         plain = (
             base.is_Symbol
             or base.is_NumberSymbol
+            or application(base)
             or isinstance(base, sp.CRootOf)
             or (base.is_Integer and base > 0)
         )

@@ -7,10 +7,12 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from ..errors import MatcopulaError
 from ..numerics.digits import digits_of
+from ..reading.applied import application
 from ..reading.scanner import Scanner
 from ..reading.symbols import name_key, t, u, v
 
@@ -60,7 +62,7 @@ def author_factors(expr: sp.Expr) -> list[sp.Expr]:
             kind,
             bool(factor.free_symbols),
             sum(used),
-            str(base) if kind == 1 else "",
+            str(base) if kind == 1 or base.has(AppliedUndef) else "",
         )
 
     return sorted(sp.Mul.make_args(expr), key=rank)
@@ -127,6 +129,12 @@ class _SympyPrinter(_Printer):
         taken = hasattr(sp, name) or hasattr(builtins, name) or keyword.iskeyword(name)
         return f"Symbol({name!r})" if taken or not name.isidentifier() else name
 
+    def _print_Function(self, expr: sp.Expr) -> str:
+        if not isinstance(expr, AppliedUndef):
+            return str(super()._print_Function(expr))
+        name = re.sub("^Symbol(?=[(])", "Function", self._print_Symbol(sp.Symbol(expr.name)))
+        return f"{name}({self.stringify(expr.args, ', ')})"
+
 
 class _FormulaPrinter(_Printer):
     variable_letters = "uvxyt"
@@ -137,6 +145,14 @@ class _FormulaPrinter(_Printer):
             if _reads_as_itself(symbol.name, self.variable_letters)
             else f"Symbol({symbol.name!r})"
         )
+
+    def _print_Derivative(self, expr: sp.Expr) -> str:
+        if (found := application(expr)) is None:
+            return f"{type(expr).__name__}({self.stringify(expr.args, ', ')})"
+        primes = "'" * found.order
+        return f"{found.function.name}{primes}({self._print(found.point)})"
+
+    _print_Subs = _print_Derivative
 
     def _print_gamma(self, expr: sp.Expr) -> str:
         return f"Gamma({self._print(expr.args[0])})"
@@ -154,6 +170,12 @@ class _ReadablePrinter(_FormulaPrinter):
     def _print_Interval(self, interval: sp.Interval) -> str:
         low, high = map(self._print, interval.args[:2])
         return f"{'(' if interval.left_open else '['}{low}, {high}{')' if interval.right_open else ']'}"
+
+    def _print_ExtremeValue(self, extreme: Any) -> str:
+        (function,) = extreme.args
+        if not function.has(AppliedUndef):
+            return f"{type(extreme).__name__}({self._print(function)})"
+        return f"{'sup' if extreme.way > 0 else 'inf'}({self._print(function.expr)})"
 
     def _print_Union(self, union: sp.Union) -> str:
         return " or ".join(map(self._print, union.args))

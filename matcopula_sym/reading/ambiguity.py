@@ -41,6 +41,13 @@ def _stem(name: Token) -> str:
     return str(name.value).rstrip("0123456789")
 
 
+def _cures(name: Token) -> str:
+    return (
+        f'define it by adding "where {spelled(name)}(t) = ...", or leave it unspecified with '
+        f'functions=["{full_name(name)}"] or --function {full_name(name)}'
+    )
+
+
 class Judge:
     """Sees each level of brackets once, when every construct in it has become one operand."""
 
@@ -62,6 +69,13 @@ class Judge:
                 and word not in GREEK
             ):
                 ask(item, word, "_".join(word), "*".join(word))
+            if (
+                item.kind == "PRIME"
+                and before
+                and before.kind == "NAME"
+                and has(items[k + 1 : k + 2], "GROUP", "PRIME")
+            ):
+                refuse(item, f"{spelled(before)} is no known function; {_cures(before)}")
             if item.means("GROUP", "[", r"\{"):
                 self._integer_part(item, has(items[k + 1 : k + 2], "POW"))
             if item.kind == "SLASH":
@@ -193,7 +207,7 @@ class Judge:
                 refuse(
                     name,
                     f"{f}{x} is ambiguous, since {spelled(name)} is no known function; write {f}*{x} for a "
-                    f'product, or define it by adding "where {spelled(name)}(t) = ..."',
+                    f"product, or {_cures(name)}",
                 )
 
     def _is_call(self, name: Token, bracket: Token, after: list[Token], is_raised: bool) -> bool:

@@ -253,7 +253,7 @@ class Arranger:
             order += bool(pending.pop())
         power = self._power_of_function(name, pending, depth)
         if not _is_bracket(pending):
-            refuse(name, f"{spelled(name)} is defined as a function, and lacks its argument")
+            refuse(name, f"{spelled(name)} is a function, and lacks its argument")
         bracket = pending.pop()
         arguments = map(self._arrange, split(bracket.items, "COMMA", "SEMICOLON"))
         applied = call(r"\applied", [self.finished([name]), [whole(order, name)], *arguments], name)

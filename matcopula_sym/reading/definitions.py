@@ -1,12 +1,14 @@
 """What "where a = 3θ and f(t) = t(1 − t)" defines, and putting it into an expression."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from .. import limits
+from ..errors import InputError
+from .applied import applied
 from .indices import Indices, full_name
 from .substitution import parameters_of, with_values
 from .symbols import name_key
@@ -56,8 +58,10 @@ class _Definition(NamedTuple):
 
 
 class Definitions:
-    def __init__(self, sum_indices: set[str]) -> None:
-        self._sum_indices = sum_indices
+    """The `unspecified` functions, by key, stay as SymPy's undefined functions."""
+
+    def __init__(self, sum_indices: set[str], unspecified: Mapping[str, Any]) -> None:
+        self._sum_indices, self._unspecified = sum_indices, unspecified
         self._by_key: dict[str, _Definition] = {}
         self._open: list[sp.Expr] = []
         self._index_tests: list[sp.Basic] = []
@@ -82,6 +86,8 @@ class Definitions:
     def add(self, head: Head, body: Any) -> None:
         if head.key in self._by_key or not isinstance(body, sp.Expr):
             refuse(head.at, f"{spelled(head.at)} must be defined once, by one expression")
+        if head.key in self._unspecified:
+            refuse(head.at, f"{spelled(head.at)} is defined here, so it is not an unspecified function")
         own = {name: sp.Dummy(name, real=True) for name in (*head.indices, *head.arguments)}
         body = with_values(body, own)
         for symbol in parameters_of(body) - set(own.values()):
@@ -114,6 +120,10 @@ class Definitions:
 
     def _expanded(self, node: Any) -> sp.Expr | None:
         name, order, *arguments = node.args if isinstance(node, APPLIED) else (node, 0)
+        if arguments and name.is_Symbol and name_key(name) in self._unspecified:
+            if len(arguments) != 1:
+                raise InputError(f"the unspecified function {name} takes one argument, as in {name}(u)")
+            return applied(self._unspecified[name_key(name)], int(order), arguments[0])
         found = self._find(name)
         if found is None or (found[0].arguments and not arguments):
             return None
@@ -134,13 +144,18 @@ class Definitions:
         """Names go in before functions, since they may be the limits of sums."""
         if isinstance(expr, tuple):
             return tuple(map(self.put_into, expr))
-        while self._by_key and isinstance(expr, sp.Basic):
+        while (self._by_key or self._unspecified) and isinstance(expr, sp.Basic):
             for nodes in (parameters_of(expr), expr.atoms(APPLIED), expr.atoms(sp.Indexed)):
                 values = {node: body for node in nodes if (body := self._expanded(node)) is not None}
                 if values:
                     break
             else:
                 for node in expr.atoms(APPLIED):
+                    if self._unspecified:
+                        raise InputError(
+                            f"{node.args[0]} is neither defined nor among the unspecified functions; "
+                            "list each of them, and give a sum over them whole limits"
+                        )
                     refuse(next(iter(self._by_key.values())).head.at, f"{node.args[0]} is not defined")
                 break
             expr = with_values(expr, values)

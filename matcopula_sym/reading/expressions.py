@@ -17,9 +17,11 @@ from sympy.logic.boolalg import Boolean
 
 from .. import limits
 from ..clock import attempt
-from ..errors import InputError
+from ..errors import InputError, UndefinedError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
+from .applied import applied, functions_in, with_applications
+from .function_names import declared_functions, function_key
 from .logic import in_plain_terms, is_condition, number
 from .numerals import NOT_FINITE, without_floats
 from .numerals import plain_fraction as plain_fraction
@@ -27,7 +29,7 @@ from .parsing import Parsed, RoleOfT, guarded, parse, parse_condition
 from .remarks import about_parameters, for_each_index
 from .rounding import RoundedMat, float_bits
 from .sizes import Sizer
-from .substitution import named, parameters_of, with_values
+from .substitution import named, parameters_of, with_formulas, with_values
 from .symbols import in_name_order, name_key, t, u, unification, v
 
 _PAIRS = (("u", "v"), ("x", "y"), ("u1", "u2"), ("x1", "x2"))
@@ -55,13 +57,17 @@ def _closed(total: Any) -> sp.Expr:
     return total if closed is None or closed.has(sp.Sum, sp.Product, sp.hyper) else closed
 
 
-def _inspect(expr: sp.Basic, what: str, is_text: bool) -> sp.Expr:
+def _inspect(expr: sp.Basic, what: str, is_text: bool, may_be_open: bool) -> sp.Expr:
     """Make a SymPy object exact, and refuse what no later step could use."""
     kinds = Sizer().kinds_in(expr)
     if not isinstance(expr, sp.Expr) or expr.is_Matrix or sp.Lambda in kinds:
         raise InputError(f"{what} must be a single expression, not {str(expr)[:80]}")
-    if any(issubclass(kind, AppliedUndef) for kind in kinds):
+    is_open = any(issubclass(kind, AppliedUndef) for kind in kinds)
+    if is_open and not may_be_open:
         raise InputError(f"{what} holds an undefined function; write the function out")
+    for node in expr.atoms(AppliedUndef) if is_open else ():
+        if len(node.args) != 1:
+            raise InputError(f"the unspecified function {node.name} takes one argument, as in {node.name}(u)")
     if sp.Float in kinds:
         expr = without_floats(expr)
     if sp.Derivative in kinds:
@@ -76,12 +82,18 @@ def _inspect(expr: sp.Basic, what: str, is_text: bool) -> sp.Expr:
 
 
 def _read(
-    value: Any, role_of_t: RoleOfT, what: str, infinite: bool = False, known: Iterable[Any] = ()
+    value: Any,
+    role_of_t: RoleOfT,
+    what: str,
+    infinite: bool = False,
+    known: Iterable[Any] = (),
+    functions: Mapping[str, Any] | None = None,
 ) -> Parsed:
+    """With `functions`, even none, the value may hold unspecified functions."""
     found = Parsed(value)
     is_text = isinstance(value, str)
     if is_text:
-        found = parse(value, role_of_t, {str(name) for name in known if len(str(name)) > 1})
+        found = parse(value, role_of_t, {str(name) for name in known if len(str(name)) > 1}, functions)
         value = found.value
         if isinstance(value, tuple):
             raise InputError(
@@ -100,7 +112,9 @@ def _read(
             f"{what} must be a number, a string or a SymPy expression, not {type(value).__name__}"
         )
     is_test = is_condition(value) and not value.has(sp.Eq) and value not in (sp.true, sp.false)
-    expr = _inspect(number(value) if is_test and role_of_t == "variable" else value, what, is_text)
+    expr = _inspect(
+        number(value) if is_test and role_of_t == "variable" else value, what, is_text, functions is not None
+    )
     if expr.has(sp.nan, sp.zoo) or (expr.has(sp.oo, -sp.oo) and not (infinite and expr.is_infinite)):
         raise InputError(f"{what} {NOT_FINITE}")
     if expr.has(sp.I):
@@ -158,7 +172,9 @@ def _variables(found: Parsed, present: set[str]) -> tuple[str, str]:
     return first, second
 
 
-def _given(expr: sp.Expr, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
+def _given(
+    expr: sp.Expr, values: Mapping[Any, Any], others: Iterable[sp.Symbol] = ()
+) -> dict[sp.Symbol, sp.Expr]:
     """`values` by parameter, among which are the coefficients of the sums that they close."""
     given = {key: read_constant(value, f"the value of {key}") for key, value in values.items()}
     names = parameters_of(expr) - {u, v}
@@ -167,14 +183,99 @@ def _given(expr: sp.Expr, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]
     }
     if known_sizes := {key: x for key, x in given.items() if name_key(key) in map(name_key, sizes & names)}:
         names |= parameters_of(with_values(expr, known_sizes)) - {u, v}
-    return match_parameters(given, in_name_order(names))
+    return match_parameters(given, in_name_order({*names, *others}))
 
 
-def read_statement(value: Any, values: Mapping[Any, Any] | None = None) -> Statement:
-    """A formula with its trailing clauses. The `values` of parameters go into both."""
-    found = _read(value, "parameter", "the formula")
+def _function_formula(
+    name: str, variable: str | None, value: Any, functions: Mapping[str, Any], parameters: set[str]
+) -> sp.Lambda:
+    what = f"the formula of {name}"
+    if isinstance(value, sp.Lambda):
+        if len(value.variables) != 1:
+            raise InputError(f"{what} must be a function of one variable")
+        variable, value = "t'", value(sp.Symbol("t'", real=True))  # a name that no parameter has
+    elif isinstance(value, str) and variable and variable not in "txuvy":
+        value = f"{name}({variable}) = {value}"  # so that "as" is a product
+    found = _read(value, "variable" if variable in (None, "t") else "parameter", what, functions=functions)
+    present = set(map(name_key, parameters_of(found.value)))
+    named_variable = name_key(variable) if variable else next(iter(_declared(found)), None)
+    own = named_variable or next((letter for letter in "txuvy" if letter in present), "t")
+    if stray := (present & set("txuvy") - parameters | present & set("uv")) - {own}:
+        raise InputError(f"{what} is in {own} but also holds {min(stray)}; use one variable")
+    if not named_variable and own not in present and (new := present - parameters):
+        raise InputError(
+            f"{what} does not hold t; write it in t, or name its variable, as in {name}({min(new)})"
+        )
+    _stated(value, found, [own])
+    place = sp.Dummy("t", real=True)
+    return sp.Lambda(place, _renamed(found.value, {own: place}))
+
+
+def _with_one_of_each_name(*exprs: Any) -> list[Any]:
+    symbols = unification({s for expr in exprs for s in parameters_of(expr)})
+    classes = {name_key(f): f for f in functions_in(*exprs)}
+    if clash := classes.keys() & {name_key(s) for expr in exprs for s in parameters_of(expr)}:
+        raise InputError(f"{min(clash)} is both a function and a parameter; rename one of them")
+    return [
+        with_applications(
+            expr.xreplace(symbols), lambda x: applied(classes[name_key(x.function)], x.order, x.point)
+        )
+        for expr in exprs
+    ]
+
+
+def with_function_values(
+    expr: sp.Expr, stated: Boolean, values: Mapping[Any, Any]
+) -> tuple[sp.Expr, Boolean, dict[Any, Any]]:
+    """Puts in the `values` that are for functions, and returns the others too.
+
+    >>> with_function_values(read_formula("a f'(u)", "f"), sp.true, {"f": "t^b", "a": 2})
+    (a*b*u**b/u, True, {'a': 2})
+    """
+    functions = {name_key(f): f for f in functions_in(expr, stated)}
+    parameters = set(map(name_key, parameters_of(expr) | parameters_of(stated)))
+    formulas, others = {}, {}
+    for key, value in values.items():
+        name, variable = function_key(key) or (name_key(key), None)
+        if name in formulas:
+            raise InputError(f"{name} is given twice; keep one formula")
+        if name in functions:
+            formulas[name] = _function_formula(name, variable, value, functions, parameters)
+        elif function_key(key):
+            known = ", ".join(f.name for f in functions.values()) or "none"
+            raise InputError(f"there is no function {name}; the unspecified functions are: {known}")
+        else:
+            others[key] = value
+    if formulas:
+        expr, stated = _with_one_of_each_name(with_formulas(expr, formulas), with_formulas(stated, formulas))
+    return expr, stated, others
+
+
+def with_given_values(expr: sp.Expr, stated: Boolean, values: Mapping[Any, Any]) -> tuple[sp.Expr, Boolean]:
+    """The `values` of functions go in first, so that the others may name their parameters."""
+    expr, stated, values = with_function_values(expr, stated, values)
+    given = _given(expr, values, parameters_of(stated))
+    expr, stated = _with_one_of_each_name(with_values(expr, given), with_values(stated, given))
+    if expr.has(sp.nan, sp.zoo):
+        raise UndefinedError("the formula has no value there")
+    return expr, stated
+
+
+def read_statement(value: Any, values: Mapping[Any, Any] | None = None, functions: Any = ()) -> Statement:
+    """A formula with its trailing clauses. The `values` of parameters and functions go into both.
+
+    The `functions` are unspecified, and so is one that a key of `values` shows to be a function.
+    """
+    listed = declared_functions(functions)
+    declared = declared_functions([key for key in values or () if function_key(key)]) | listed
+    found = _read(value, "parameter", "the formula", functions=declared)
+    if unused := declared.keys() - set(map(name_key, functions_in(found.value))):
+        raise InputError(f"the formula does not use the function {declared[min(unused)].name}")
+    if functions_in(found.value):
+        found = found._replace(value=_with_one_of_each_name(found.value)[0])
     first, second = _variables(found, {name_key(s) for s in parameters_of(found.value)})
     expr, stated = _renamed(found.value, {first: u, second: v}), _stated(value, found, (first, second))
+    expr, stated, values = with_function_values(expr, stated, values or {})
     given = _given(expr, values) if values else {}
     if stated != sp.true:
         names = parameters_of(expr)
@@ -190,9 +291,9 @@ def read_statement(value: Any, values: Mapping[Any, Any] | None = None) -> State
     return Statement(with_values(expr, given) if given else expr, stated, is_density)
 
 
-def read_formula(value: Any) -> sp.Expr:
+def read_formula(value: Any, functions: Any = ()) -> sp.Expr:
     """A formula on the square, in `u` and `v` whichever pair of variables it was written in."""
-    return read_statement(value).expr
+    return read_statement(value, functions=functions).expr
 
 
 def read_condition(value: Any, parameters: Sequence[sp.Symbol]) -> Boolean:

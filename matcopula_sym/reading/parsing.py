@@ -6,7 +6,7 @@
 """
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import sympy as sp
@@ -34,6 +34,7 @@ T = TypeVar("T")
 RoleOfT = Literal["variable", "parameter", "either"]
 # SymPy evaluates as it builds, and a few short inputs (a root of a huge number) keep it busy.
 _READING_SECONDS = 20.0
+_DIGITS = "0123456789_"
 
 
 class Parsed(NamedTuple):
@@ -54,10 +55,22 @@ def _mark_variables(items: list[Token], keys: Collection[str], indices: Indices)
 
 
 class _Text:
-    def __init__(self, text: str, role_of_t: RoleOfT, known: Collection[str]) -> None:
+    def __init__(
+        self,
+        text: str,
+        role_of_t: RoleOfT,
+        known: Collection[str],
+        functions: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.functions = functions or {}
+        known = {*known, *(key for key in self.functions if len(key) > 1)}
+        # As with a variable, a letter before a function's is a factor: af(u).
+        letters = VARIABLE_LETTERS + "".join(
+            key[0] for key in self.functions if len(key.rstrip(_DIGITS)) == 1
+        )
         if role_of_t == "either":  # t1 is a parameter unless t is surely a variable
             known = {*known, *re.findall(r"\bt[0-9]+\b", text)}
-        scanner = Scanner(text, VARIABLE_LETTERS + "t" * (role_of_t != "parameter"), known)
+        scanner = Scanner(text, letters + "t" * (role_of_t != "parameter"), known)
         self.items, self._style = nest(scanner.tokens(), text, scanner.style), scanner.style
         while (
             len(trimmed(self.items)) == 1 and self.items[0].means("GROUP", "{") and self._style.has_commands
@@ -145,7 +158,13 @@ def _statement(text: _Text) -> Parsed:
     defined = {head.key for head, _ in heads if head.arguments or head.key.startswith("bar_")}
     defined |= {"bar_" for head, _ in heads if head.key.startswith("bar_") and head.at.is_variable}
     text.indices.stems |= {head.at.value for head, _ in heads if head.indices}
-    arranger, definitions = text.arranger(defined, sets), Definitions(text.indices.letters)
+    defined |= set(text.functions)
+    defined |= {
+        f"{stem}_"
+        for key in text.functions
+        if (stem := key.rstrip(_DIGITS)) != key and stem in text.indices.stems
+    }
+    arranger, definitions = text.arranger(defined, sets), Definitions(text.indices.letters, text.functions)
     sides = clauses.equal_forms(formula)
     if not all(sides):
         refuse(formula[-1], "an equals sign lacks a side")
@@ -188,9 +207,14 @@ def guarded(text: str, work: Callable[[], T]) -> T:
         raise LimitError(f"reading the formula took more than the limit of {_READING_SECONDS:g} s") from None
 
 
-def parse(text: str, role_of_t: RoleOfT = "parameter", known: Collection[str] = ()) -> Parsed:
-    """The `known` names are read whole."""
-    return guarded(text, lambda: _statement(_Text(text, role_of_t, known)))
+def parse(
+    text: str,
+    role_of_t: RoleOfT = "parameter",
+    known: Collection[str] = (),
+    functions: Mapping[str, Any] | None = None,
+) -> Parsed:
+    """The `known` names are read whole. The `functions`, by key, are unspecified."""
+    return guarded(text, lambda: _statement(_Text(text, role_of_t, known, functions)))
 
 
 def parse_condition(text: str, known: Collection[str]) -> Boolean:

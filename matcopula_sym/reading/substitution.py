@@ -14,6 +14,7 @@ import sympy as sp
 
 from .. import limits
 from ..errors import InputError, LimitError, UndefinedError
+from .applied import application, applied, with_applications
 from .sizes import Sizer, check_small, checked_power
 from .symbols import name_key, subscripted
 
@@ -57,6 +58,8 @@ class _Substitution:
             if all(index.is_Integer for index in indices):
                 return self.of(named(expr.base.name, indices))
             return expr.base[tuple(indices)]
+        if found := application(expr):
+            return applied(found.function, found.order, self.of(found.point))
         if isinstance(expr, sp.RootSum):
             return expr.xreplace({symbol: self.of(symbol) for symbol in expr.free_symbols})
         if expr.is_Atom or not expr.args or isinstance(expr, sp.CRootOf) or hasattr(expr, "ball"):
@@ -150,6 +153,26 @@ def repeated(kind: Any, term: sp.Expr, index: sp.Symbol, first: sp.Expr, last: s
         limits.TERMS.check(len(sp.Add.make_args(term)) * int(last - first + 1))
         return _written_out(kind, term, name_key(index), [first, last], {}, 1)
     return kind(term, (index, first, last))
+
+
+def with_formulas(expr: Any, formulas: Mapping[str, sp.Lambda]) -> Any:
+    """With a formula for each unspecified function whose key is listed. All go in at once."""
+
+    def written_out(found: Any) -> sp.Expr:
+        if (formula := formulas.get(name_key(found.function))) is None:
+            return applied(*found)
+        (variable,) = formula.variables
+        body = formula.expr.diff(variable, found.order) if found.order else formula.expr
+        return with_values(body, {variable: found.point})
+
+    try:
+        result = with_applications(expr, written_out)
+    except TypeError:  # a comparison with what is not real
+        result = sp.nan
+    if result.has(sp.nan, sp.zoo):
+        raise UndefinedError("a function is used at a point where its formula has no value")
+    Sizer().check(result)
+    return result
 
 
 def with_values(expr: Any, values: Mapping[Any, Any]) -> Any:

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...calculus.atoms import X
 from ...calculus.piecewise import to_function
@@ -48,7 +49,10 @@ class ExtremeValue(sp.Expr):
     way: ClassVar[int]
 
     def __new__(cls, function: sp.Lambda) -> sp.Expr:
-        if not function.free_symbols:
+        is_open = function.has(AppliedUndef)
+        if not is_open and function.has(sp.Derivative):  # an unspecified function has just got its formula
+            function = sp.Lambda(function.variables, function.expr.doit(integrals=False))
+        if not is_open and not function.free_symbols:
             try:
                 return _extremes(function)[cls.way > 0]
             except MatcopulaError:
@@ -69,6 +73,8 @@ class ExtremeValue(sp.Expr):
         (function,) = self.args
         x, body = map(printer._print, (function.variables[0], function.expr))
         name = r"\sup" if self.way > 0 else r"\inf"
+        if function.has(AppliedUndef) and not function.expr.is_Add and exp is None:
+            return rf"{name}_{{{x}}} {body}"
         text = rf"\left({name}_{{0 < {x} < 1}} \left({body}\right)\right)"
         return text if exp is None else f"{text}^{{{exp}}}"
 
