@@ -30,7 +30,7 @@ ORDER = {
         "__main__",
     ],
     "positivity": ["*", "polynomials", "extremes", "parameters", "sign"],
-    "theory": ["model", "algebra", "membership", "measures", "*"],
+    "theory": ["model", "algebra", "membership", "measures", "general", "*"],
 }
 FILES = {
     path.relative_to(ROOT).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
