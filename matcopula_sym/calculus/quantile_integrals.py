@@ -1,14 +1,17 @@
 """Integrals of the atoms that quantile functions bring: erfinv(2t − 1), powers of −log t, log t by a wave."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
+from ..errors import UndecidedError
 from ..exact.conditions import relation
 from ..exact.convert import to_number
 from ..exact.provisos import require
 from ..exact.scalar import ONE, ZERO, Number, to_expr, total
+from ..numerics.digits import sympy_float
 from . import integration
 from .atoms import UNIT, Atom, Terms, X, atom, multiply
 from .function import Function
@@ -16,6 +19,26 @@ from .smooth import ANYWHERE, smooth_terms
 
 #: The quantile function of the normal law with variance 1/2. Below it is z, and 2t − 1 = erf z.
 _Z = sp.erfinv(2 * X - 1)
+
+
+class NormalIntegral(sp.Integral):
+    """An `Integral` with erfinv in it. SymPy evaluates the terms of a sum just to print them in order, and
+    its own quadrature would take seconds for each."""
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return _as_float(self, prec) if self.is_number else None
+
+
+@lru_cache(maxsize=4096)
+def _as_float(integral: NormalIntegral, bits: int) -> sp.Expr | None:
+    try:
+        return sympy_float(integral, bits)
+    except UndecidedError:
+        return None
+
+
+def _unevaluated(integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    return NormalIntegral(*integration.unevaluated(integrand, low, high).args)
 
 
 def _centred_moment(k: int, factor: sp.Expr) -> sp.Expr:
@@ -33,7 +56,7 @@ def _centred_moment(k: int, factor: sp.Expr) -> sp.Expr:
             return sp.Rational(1, 6) + 1 / (sp.sqrt(3) * sp.pi)
     if base == sp.E and not (rate := m / _Z).has(X) and k <= 1:
         return sp.exp(rate**2 / 4) * sp.erf(rate / sp.sqrt(8)) ** k
-    return integration.unevaluated((2 * X - 1) ** k * factor, sp.S.Zero, sp.S.One)
+    return _unevaluated((2 * X - 1) ** k * factor, sp.S.Zero, sp.S.One)
 
 
 def _normal_primitive(k: int, point: sp.Expr) -> sp.Expr:
@@ -54,7 +77,7 @@ def _normal_integral(key: Atom, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         return _normal_primitive(rest.degree, high) - _normal_primitive(rest.degree, low)
     if is_whole and factor == _Z and sp.expand(rest.expr.subs(X, 1 - X) - rest.expr) == 0:
         return sp.S.Zero
-    return integration.unevaluated(key.expr, low, high)
+    return _unevaluated(key.expr, low, high)
 
 
 def _gamma_integral(key: Atom, base: sp.Expr) -> Any:

@@ -3,6 +3,7 @@ import pytest
 import sympy as sp
 
 import matcopula_sym as mc
+from matcopula_sym.clock import within
 from matcopula_sym.copula import written_model_of
 from matcopula_sym.reading.symbols import t, u, v
 from matcopula_sym.theory.measures.margins import mean_and_variance, read_margin
@@ -175,3 +176,8 @@ def test_margins_that_are_refused(margin, cause):
 def test_mean_and_variance():
     assert mean_and_variance(read_margin("normal")) == (0, 1)
     assert mean_and_variance(read_margin("exponential")) == (1, 1)
+
+
+def test_a_result_with_many_normal_integrals_prints_at_once():
+    found = pearson("uv + uv(1-u^12)(1-v^12)/12", "normal")
+    assert "Integral((2*s - 1)**11*erfinv(2*s - 1), (s, 0, 1))" in within(5, lambda: str(found), "printing")
