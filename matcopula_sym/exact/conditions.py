@@ -281,6 +281,10 @@ def at_values(condition: Boolean, values: Values) -> Boolean:
     return condition.func(gap, 0) if gap.is_infinite else relation(gap, condition.rel_op)
 
 
+def is_allowed(condition: Boolean, point: Values) -> bool:
+    return all(map(suits, point, point.values())) and at_values(condition, point) is sp.true
+
+
 def _ends_in_reach(symbol: sp.Symbol, facts: Sequence[Boolean]) -> list[sp.Expr]:
     """Its bounds, less those that a tighter one hides."""
     bounds = list(_bounds(symbol, facts))

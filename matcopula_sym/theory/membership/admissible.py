@@ -38,7 +38,7 @@ from ..model.candidate import Model
 from ..model.frame import Frame
 from ..model.members import substituted
 from ..model.special_values import cases
-from .requirements import Asker, judge, membership
+from .requirements import Asker, has_uniform_margins, judge, membership
 from .stretches import WHOLE_LINE, Stretch, is_whole, turning_points
 
 _TRACING_SECONDS = 20.0
@@ -148,7 +148,7 @@ def _solve_rational(ask: Asker, model: Model, parameter: sp.Symbol) -> Solution:
     if (
         ask is not membership
         or not (formula and formula.expr.is_rational_function(u, v, parameter))
-        or any(identity.obstacles() for identity in membership(model).identities)
+        or not has_uniform_margins(model)
     ):
         raise UndecidedError(
             f"{parameter} shapes the functions themselves, so its set cannot be derived; "

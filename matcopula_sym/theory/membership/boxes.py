@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, pairwise, product
 from typing import TypeAlias
 
 import sympy as sp
 from flint import arb, fmpq
+from sympy.core.relational import Relational
 
 from ...calculus.limits_at_points import ENTIRE
-from ...errors import InputError, UndecidedError, UndefinedError
+from ...errors import InputError, MatcopulaError, UndecidedError, UndefinedError
 from ...exact.balls import ball
-from ...exact.conditions import at_values, points_in
+from ...exact.conditions import SIGNS, at_values, points_in
 from ...exact.convert import renamed
 from ...exact.matrix import Mat
 from ...exact.roots import exact_value, rational
@@ -246,3 +248,14 @@ def _by_subdivision(ask: Asker, model: Model, box: Box, question: Question) -> V
         pending += [(depth + 1, {**part, parameter: half}) for half in halves]
     reason = "no value refutes it, but the box comes too close to the boundary of the admissible region"
     return Verdict("undecided", reason, "Bernstein coefficients in the parameters")
+
+
+def may_hold(condition: sp.Basic, box: Box) -> bool:
+    """False only with a proof that it fails all over the box."""
+    if isinstance(condition, sp.And | sp.Or):
+        return (all if isinstance(condition, sp.And) else any)(may_hold(x, box) for x in condition.args)
+    if isinstance(condition, Relational):
+        with suppress(MatcopulaError):
+            low, high = (order(end, sp.S.Zero) for end in reach(condition.lhs - condition.rhs, box)[:2])
+            return any(low <= side <= high for side in SIGNS[condition.rel_op])
+    return condition is not sp.false

@@ -10,7 +10,6 @@ import sympy as sp
 
 from ...clock import attempt, seconds_allowed
 from ...errors import UndecidedError
-from ...printing.text import point_text
 from ...reading.expressions import read_condition
 from ...reading.parameter_values import by_parameter
 from ...reading.symbols import in_name_order
@@ -23,7 +22,7 @@ from .conditional_claims import judge_claim
 from .one_term import term_of
 from .requirements import Asker
 from .shaped_claims import judge_shaped_claim
-from .sharpness import Sharpness, sharpness
+from .sharpness import Sharpness, not_sharp, sharpness
 from .stretches import WHOLE_LINE, own_side, stretches_of
 from .verification import answer, timed_verdict
 
@@ -55,9 +54,7 @@ def with_sharpness(verdict: Verdict, model: Model, claim: sp.Basic, seconds: flo
     if point is None:
         more = "; the claim is exact: it is a copula nowhere else" * (word == "exact")
         return replace(verdict, reason=verdict.reason + more, claim=word)
-    outside = {symbol.name: x for symbol, x in point.items()}
-    reason = f"{verdict.reason}; the claim is not sharp: it is also a copula at {point_text(outside)}"
-    return replace(verdict, reason=reason, claim=word, outside=outside)
+    return not_sharp(verdict, point)
 
 
 def _of_one_term(model: Model, claim: sp.Basic) -> Verdict | None:
@@ -66,8 +63,8 @@ def _of_one_term(model: Model, claim: sp.Basic) -> Verdict | None:
         return None
     for weight in (s for s in model.parameters if s not in shapes and term_of(model, s) is not None):
         with suppress(UndecidedError):
-            verdict, word = judge_shaped_claim(model, claim, weight)
-            return None if verdict.status == "undecided" else replace(verdict, claim=word)
+            verdict = judge_shaped_claim(model, claim, weight)
+            return None if verdict.status == "undecided" else verdict
     return None
 
 

@@ -2,30 +2,28 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import product
 
 import sympy as sp
 from flint import fmpq
-from sympy.core.relational import Relational
 
 from ...clock import attempt, stage
-from ...errors import MatcopulaError, UndecidedError
-from ...exact.conditions import SIGNS, Values, at_values, points_in, suits
+from ...errors import UndecidedError
+from ...exact.conditions import Values, at_values, is_allowed, points_in
 from ...exact.elimination import simplest_form
 from ...exact.scalar import total
-from ...positivity.parameters.line_sets import order
 from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import Point, Polyhedron, is_polyhedral, polyhedra
 from ...reading.symbols import in_name_order
 from ...verdict import Verdict
 from ..model.candidate import Model
-from ..model.special_values import case_bearers, left_out
-from .admissible import is_linear, plain_poles, shape_parameters
-from .boxes import Box, judge_at, judge_on_box, reach
+from ..model.special_values import case_bearers
+from .admissible import is_linear, shape_parameters
+from .boxes import Box, judge_at, judge_on_box, may_hold
 from .explicit_bounds import sufficient_condition
+from .poles import verdict_at_poles
 from .requirements import membership
 from .stretches import WHOLE_LINE
 from .verification import answer
@@ -39,10 +37,6 @@ _REACHES = [fmpq(2) ** bits for bits in (3, 10, 40, 200)]
 
 def names_of(model: Model) -> tuple[sp.Symbol, ...]:
     return in_name_order({*model.parameters, *model.stated.free_symbols})
-
-
-def is_allowed(condition: sp.Basic, point: Values) -> bool:
-    return at_values(condition, point) is sp.true and all(map(suits, point, point.values()))
 
 
 def is_convex(model: Model) -> bool:
@@ -109,24 +103,14 @@ def _by_cells(model: Model) -> Verdict:
     return _proved("an explicit condition, compared with the claim cell by cell")
 
 
-def _may_hold(condition: sp.Basic, box: Box) -> bool:
-    if isinstance(condition, sp.And | sp.Or):
-        return (all if isinstance(condition, sp.And) else any)(_may_hold(x, box) for x in condition.args)
-    if isinstance(condition, Relational):
-        with suppress(MatcopulaError):
-            low, high = (order(end, sp.S.Zero) for end in reach(condition.lhs - condition.rhs, box)[:2])
-            return any(low <= side <= high for side in SIGNS[condition.rel_op])
-    return condition is not sp.false
-
-
 def _by_covering(model: Model, free: Model) -> Verdict:
     """Boxes that cover the claim. This cannot prove one that touches the region's boundary."""
     stage("covering the claim with boxes")
-    names = names_of(model)
+    names, convex = names_of(model), is_convex(free)
     judged = cache(lambda *point: judge_at(membership, free, dict(zip(names, point))))
 
     def is_inside(box: Box) -> bool:
-        if is_convex(free):
+        if convex:
             return all(judged(*x).status == "proved" for x in product(*(side[:2] for side in box.values())))
         return judge_on_box(membership, free, {s: box[s] for s in free.parameters}).status == "proved"
 
@@ -134,7 +118,7 @@ def _by_covering(model: Model, free: Model) -> Verdict:
     for _ in range(_MOST_BOXES):
         if not pending:
             return _proved("boxes that cover the claim")
-        if not _may_hold(model.stated, box := pending.popleft()):
+        if not may_hold(model.stated, box := pending.popleft()):
             continue
         if (found := _first_refuted(model, [{s: side.middle for s, side in box.items()}])) is not None:
             return found
@@ -155,11 +139,15 @@ def judge_claim(model: Model, family: Model) -> Verdict:
         far = ({**x, **dict.fromkeys(free, sp.Integer(1000))} for x in points_in(model.stated, names, 1))
         if (found := _first_refuted(model, far)) is not None:
             return found
-    for _, pole in left_out(plain_poles(model), model.stated):
-        rest = points_in(at_values(model.stated, pole), set(names) - pole.keys(), 2)
-        places = (x | {s: value.xreplace(x) for s, value in pole.items()} for x in rest)
-        if (found := _first_refuted(model, places)) is not None:
-            return found
+    at_poles = verdict_at_poles(model, model.stated)
+    if at_poles is not None and at_poles.status == "refuted":
+        return at_poles
+    verdict = _apart_from_poles(model, family, free)
+    return at_poles if at_poles is not None and verdict.status == "proved" else verdict
+
+
+def _apart_from_poles(model: Model, family: Model, free: list[sp.Symbol]) -> Verdict:
+    names = names_of(model)
     is_box = not (free or shape_parameters(model)) and all(
         len(part.free_symbols) < 2 for part in sp.And.make_args(model.stated)
     )

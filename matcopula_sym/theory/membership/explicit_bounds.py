@@ -30,17 +30,13 @@ from ..model.special_values import cases
 from .admissible import shape_parameters, typed_poles
 from .implicit import explicit_part, is_explicit
 from .regions import admissible_region, set_condition
-from .requirements import membership
+from .requirements import margin_obstacles
 from .shape_sets import shape_set
 
 _EXTREME_SECONDS = 2.0
 _MOST_BERNSTEIN_ROWS = 60
 _LONGEST_RELATION = 100
 _SHARES = (ZERO, ONE, ONE / 2)
-
-
-def _obstacles(model: Model) -> list[Any]:
-    return [x for identity in membership(model).identities for x in identity.obstacles()]
 
 
 def _all_hold(nonnegative: list[Any], zero: list[Any], model: Model) -> sp.Basic:
@@ -70,8 +66,7 @@ def at_places(model: Model) -> sp.Basic:
 
     def of_case(part: Model) -> sp.Basic:
         with deriving(sp.And(part.stated, *part.needs)) as needs:
-            identities = [] if shape_parameters(part) else membership(part).identities
-            zero = [x for identity in identities for x in identity.necessary_obstacles()]
+            zero = [] if shape_parameters(part) else margin_obstacles(part, necessary=True)
             found = _all_hold(list(dict.fromkeys(_values_at_places(part.density.over_atoms()))), zero, part)
         return sp.And(part.stated, sp.Or(negated(_needed(part, needs)), found))
 
@@ -182,7 +177,7 @@ def sufficient_condition(model: Model) -> sp.Basic:
             tries = (attempt(4 * _EXTREME_SECONDS, partial(method, part)) for method in methods)
             found = next((x for x in tries if x is not None), None)
             found = _by_atoms(part) if found is None else found
-            margins = [written(x, sp.Eq) for x in _obstacles(part)]
+            margins = [written(x, sp.Eq) for x in margin_obstacles(part)]
         return sp.And(part.stated, _needed(part, needs), found, *margins)
 
     known = explicit_part(region)

@@ -12,7 +12,7 @@ from ...exact.scalar import ONE, denominator, factored_expr, symbols_of, to_expr
 from ...positivity.parameters.product_range import OneTerm, ShapedRange, range_formula
 from ...positivity.parameters.shape_domain import ShapeDomain
 from ..model.candidate import Model
-from .requirements import membership
+from .requirements import has_uniform_margins
 
 
 def _without_denominators(weights: list[Any]) -> list[Any]:
@@ -24,7 +24,7 @@ def _without_denominators(weights: list[Any]) -> list[Any]:
 
 def sole_term(model: Model) -> OneTerm | None:
     """The density less 1, if that is one product and the margins are uniform."""
-    if any(identity.obstacles() for identity in membership(model).identities):
+    if not has_uniform_margins(model):
         return None
     table = (model.matrix - model.frame.independence).rows
     places = [(i, j) for i, row in enumerate(table) for j, entry in enumerate(row) if entry]

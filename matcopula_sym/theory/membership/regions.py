@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -43,7 +42,7 @@ from .admissible import (
 )
 from .implicit import implicit_region, is_explicit
 from .one_term import one_term_range
-from .requirements import judge, membership
+from .requirements import has_uniform_margins, judge, margin_obstacles, membership
 from .shape_sets import shape_set
 from .stretches import Stretch
 
@@ -209,15 +208,11 @@ def _region_of_case(model: Model) -> sp.Basic:
     return region
 
 
-def _obstacles(model: Model) -> list[Any]:
-    return [value for identity in membership(model).identities for value in identity.necessary_obstacles()]
-
-
 def _region_with_shapes(model: Model) -> sp.Basic:
     if (region := _region_of_one_term(model)) is not None:
         return region
     with deriving(sp.And(model.stated, *model.needs)):
-        uniform = not any(identity.obstacles() for identity in membership(model).identities)
+        uniform = has_uniform_margins(model)
         if not uniform or (corners := corner_values(model.density.over_atoms())) is None:
             raise UndecidedError("a parameter shapes the functions themselves")
         return conjunction((relation(to_expr(x), ">=") for x in corners), domain())
@@ -227,7 +222,7 @@ def _region_in_general(model: Model) -> sp.Basic:
     model = replace(model, needs=frozenset())
     if len(parameters := model.parameters) < 2:
         return explicit_region(model)
-    obstacles = _obstacles(model)
+    obstacles = margin_obstacles(model, necessary=True)
     lines = [linear_row(value, parameters) for value in obstacles]
     corners = corner_values(straightened(model.density.over_atoms()))
     if corners is not None and not symbols_of(map(denominator, corners + obstacles)):

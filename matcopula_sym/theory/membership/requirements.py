@@ -90,6 +90,17 @@ def membership(model: Model) -> Question:
     return Question(statement, identities, [Inequality(model.density, "the density")])
 
 
+def margin_obstacles(model: Model, necessary: bool = False) -> list[Any]:
+    """If these numbers are all zero, it is grounded and has uniform margins; with `necessary`, only then."""
+    of = Identity.necessary_obstacles if necessary else Identity.obstacles
+    return [value for identity in membership(model).identities for value in of(identity)]
+
+
+def has_uniform_margins(model: Model) -> bool:
+    """For all values of the parameters. False only says that this does not show in the matrix."""
+    return not any(identity.obstacles() for identity in membership(model).identities)
+
+
 def _residual_identities(residual: Separable) -> Iterator[Identity]:
     for own, name, function in (("v", "C(0, v)", residual), ("u", "C(u, 0)", residual.transposed())):
         try:

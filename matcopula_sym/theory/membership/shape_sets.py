@@ -33,7 +33,7 @@ from ..model.candidate import Model
 from ..model.members import assumptions
 from .boxes import judge_at
 from .one_term import shape_domain, sole_term
-from .requirements import membership
+from .requirements import has_uniform_margins, membership
 from .stretches import WHOLE_LINE, Stretch, is_whole, own_conditions, turning_points
 
 _MOST_SPANS = 1200
@@ -65,7 +65,7 @@ def _of_density(model: Model, parameter: sp.Symbol, stretch: Stretch) -> tuple[S
     """From the least value of the density, enclosed over spans of the parameter."""
     density, cells = model.density, []
     breaks = [x for function in density.left for x in function.breaks]
-    if symbols_of(breaks) or any(identity.obstacles() for identity in membership(model).identities):
+    if symbols_of(breaks) or not has_uniform_margins(model):
         return [], [stretch[:2]]
     with working_bits(64):
         compiler = RangeCompiler([parameter, u, v])

@@ -2,21 +2,30 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice, product
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean, to_dnf
 
 from ...clock import stage, within
 from ...errors import InputError, MatcopulaError, TimeLimitError, UndecidedError
-from ...exact.conditions import Values, at_values, implies, negated, points_in, relation, suits, without_poles
+from ...exact.conditions import (
+    Values,
+    at_values,
+    implies,
+    is_allowed,
+    negated,
+    points_in,
+    relation,
+    without_poles,
+)
 from ...exact.provisos import deriving
 from ...positivity.parameters.line_sets import order
 from ...positivity.parameters.product_range import Reach, reach_of
 from ...positivity.parameters.shape_boxes import doubtful_points
 from ...positivity.parameters.shape_domain import ShapeDomain
-from ...printing.text import point_text
 from ...reading.symbols import in_name_order, u, v
 from ...verdict import Verdict
 from ..model.candidate import Model
@@ -24,9 +33,9 @@ from ..model.members import assumptions, restricted
 from .boxes import judge_at
 from .one_term import term_of
 from .requirements import membership
+from .sharpness import not_sharp
 from .stretches import Stretch, is_whole
 
-Sharpness: TypeAlias = Literal["exact", "valid but not sharp", "valid", "wrong", "undecided"]
 _MOST_SHAPES = 24
 _MOST_BOXES = 3000
 _MOST_BOXES_OVER_SLOPES = 200
@@ -139,16 +148,13 @@ class _Claim:
             true = 1 / value if order(value, sp.S.Zero) > 0 and order(1 / value, true) < 0 else true
         return claimed, true
 
-    def _holds(self, condition: Boolean, point: Values) -> bool:
-        return all(map(suits, point, point.values())) and at_values(condition, point) is sp.true
-
     def _judged(self, point: Values) -> Verdict:
         return judge_at(membership, self._model, {s: x for s, x in point.items() if s in self._model.names})
 
     def counterexample(self, shapes: Iterable[Values] | None = None) -> Verdict | None:
         for shape, way in ((x, way) for x in shapes or self._sample_shapes() for way in (1, -1)):
             with suppress(MatcopulaError, ValueError):
-                if not self._holds(self._domain.condition, shape):
+                if not is_allowed(self._domain.condition, shape):
                     continue
                 claimed, true = self._ends_at(shape, way)
                 if order(claimed, true) <= 0:
@@ -156,10 +162,7 @@ class _Claim:
                 start = max(true, -self._ends_at(shape, -way)[0], key=lambda x: float(x))
                 for size in [claimed] * claimed.is_finite + [Stretch(start, claimed).middle]:
                     point = {**shape, self._parameter: way * size}
-                    if (
-                        self._holds(self._inside, point)
-                        and (found := self._judged(point)).status == "refuted"
-                    ):
+                    if is_allowed(self._inside, point) and (found := self._judged(point)).status == "refuted":
                         return found
         return None
 
@@ -238,17 +241,17 @@ class _Claim:
         """A copula that the claim leaves out, at a shape that it allows."""
         for shape, way in ((x, way) for x in self._sample_shapes() for way in (1, -1)):
             with suppress(MatcopulaError, ValueError):
-                if not self._holds(self._domain.condition, shape):
+                if not is_allowed(self._domain.condition, shape):
                     continue
                 (claimed, true), start = self._ends_at(shape, way), -self._ends_at(shape, -way)[0]
                 if order(start, claimed) > 0 or order(claimed, true) > 0 or claimed.is_infinite:
                     continue
-                if not self._holds(
+                if not is_allowed(
                     self._inside, {**shape, self._parameter: way * Stretch(start, claimed).middle}
                 ):
                     continue
                 point = {**shape, self._parameter: way * Stretch(claimed, true).middle}
-                is_outside = at_values(self._claim, point) is sp.false and self._holds(
+                is_outside = at_values(self._claim, point) is sp.false and is_allowed(
                     self._model.stated, point
                 )
                 if is_outside and self._judged(point).status == "proved":
@@ -256,7 +259,7 @@ class _Claim:
         return None
 
 
-def judge_shaped_claim(model: Model, claim: Boolean, parameter: sp.Symbol) -> tuple[Verdict, Sharpness]:
+def judge_shaped_claim(model: Model, claim: Boolean, parameter: sp.Symbol) -> Verdict:
     """Is it a copula wherever the claim and what was stated hold? `parameter` multiplies the one term."""
     conjunctions = (_Claim(model, claim, part, parameter, True) for part in sp.Or.make_args(to_dnf(claim)))
     parts = [case for part in conjunctions for case in part.cases()]
@@ -266,15 +269,15 @@ def judge_shaped_claim(model: Model, claim: Boolean, parameter: sp.Symbol) -> tu
     for part in parts:
         verdicts.append(verdict := part.verdict())
         if verdict.status == "refuted":
-            return verdict, "wrong"
+            return replace(verdict, claim="wrong")
     if doubts := [verdict for verdict in verdicts if verdict.status == "undecided"]:
-        return doubts[0], "undecided"
+        return replace(doubts[0], claim="undecided")
     reason, method = verdicts[0].reason, max((verdict.method for verdict in verdicts), key=len)
     blunt = [part for part in parts if not part.is_sharp()]
     if not blunt:
-        return Verdict("proved", f"{reason}, and for no other {parameter} at those shapes", method), "exact"
-    if (member := next(filter(None, (part.member_outside() for part in blunt)), None)) is None:
-        return Verdict("proved", reason, method), "valid"
-    outside = {symbol.name: value for symbol, value in member.items()}
-    reason = f"{reason}; the claim is not sharp: it is also a copula at {point_text(outside)}"
-    return Verdict("proved", reason, method, outside=outside), "valid but not sharp"
+        return Verdict(
+            "proved", f"{reason}, and for no other {parameter} at those shapes", method, claim="exact"
+        )
+    valid = Verdict("proved", reason, method, claim="valid")
+    member = next(filter(None, (part.member_outside() for part in blunt)), None)
+    return valid if member is None else not_sharp(valid, member)

@@ -1,6 +1,7 @@
 """Does a valid claim hold all of the admissible region, or is there a member outside it?"""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from flint import fmpq
 
 from ...calculus.cases import switches
 from ...clock import attempt
-from ...exact.conditions import Values, at_values, implies, negated, points_in
+from ...exact.conditions import Values, at_values, implies, is_allowed, negated, points_in
 from ...exact.convert import to_number
 from ...exact.elimination import simplest_form
 from ...exact.provisos import deriving
@@ -17,12 +18,14 @@ from ...exact.roots import rational
 from ...exact.signs import by_value, distinct_in_order, is_zero, sign
 from ...positivity.parameters.plane_cells import PlaneCells
 from ...positivity.parameters.polyhedra import is_polyhedral, polyhedra
+from ...printing.text import point_text
 from ...reading.symbols import in_name_order
+from ...verdict import Verdict
 from ..model.candidate import Model
 from ..model.members import restricted
 from .admissible import parameter_parts, shape_parameters, solve_one
 from .boxes import is_defined_everywhere, judge_at
-from .conditional_claims import centroid, is_allowed
+from .conditional_claims import centroid
 from .explicit_bounds import at_places
 from .regions import admissible_region
 from .requirements import membership
@@ -39,6 +42,13 @@ class Sharpness(NamedTuple):
     outside: Values | None = None
 
 
+def not_sharp(verdict: Verdict, member: Values) -> Verdict:
+    """The verdict on a valid claim that leaves out this copula."""
+    outside = {symbol.name: x for symbol, x in member.items()}
+    reason = f"{verdict.reason}; the claim is not sharp: it is also a copula at {point_text(outside)}"
+    return replace(verdict, reason=reason, claim="valid but not sharp", outside=outside)
+
+
 def _member_among(model: Model, claim: sp.Basic, points: Iterable[Values]) -> Sharpness | None:
     for point in points:
         left_out = is_allowed(model.stated, point) and at_values(claim, point) is sp.false
@@ -49,10 +59,12 @@ def _member_among(model: Model, claim: sp.Basic, points: Iterable[Values]) -> Sh
 
 
 def _on_line(model: Model, claim: sp.Basic) -> Sharpness | None:
-    (parameter,), solution = model.parameters, solve_one(membership, model)
+    (parameter,) = model.parameters
     if any(p.free_symbols and not p.exp.is_Integer for p in claim.atoms(sp.Pow)):
         return None
-    if solution.whole or claim.free_symbols != {parameter} or claim.has(sp.Contains):
+    if claim.free_symbols != {parameter} or claim.has(sp.Contains):
+        return None
+    if (solution := solve_one(membership, model)).whole:
         return None
     marks = distinct_in_order(map(to_number, [*turning_points([claim], parameter), *solution.holes]))
     for low, high in solution.spans:

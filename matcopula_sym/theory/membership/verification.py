@@ -9,7 +9,7 @@ import sympy as sp
 from ...calculus.integration import integrate_budget
 from ...clock import attempt, current, seconds_allowed, stage, within
 from ...errors import InputError, OutsideDomainError, TimeLimitError, UndecidedError, UndefinedError
-from ...exact.conditions import Values, at_values, conjunction, implies, is_exception, points_in, suits
+from ...exact.conditions import Values, at_values, conjunction, implies, is_allowed, is_exception, points_in
 from ...exact.provisos import deriving, require
 from ...exact.scalar import numerator, symbols_of
 from ...exact.signs import is_zero
@@ -23,6 +23,7 @@ from ..model.special_values import case_bearers, cases, left_out
 from .admissible import general, plain_poles, shape_parameters, solve_one
 from .boxes import Box, by_sampling, judge_at, judge_member, judge_on_box
 from .certificates import Certifier
+from .poles import verdict_at_poles
 from .regions import admissible_region
 from .requirements import Asker, enclosure_text, membership
 from .stretches import WHOLE_LINE, Stretch, is_whole, own_conditions, turning_points, where
@@ -90,7 +91,11 @@ def _on_ranges(ask: Asker, model: Model, ranges: Mapping[sp.Symbol, Sequence[Str
     axes = [[part for own in ranges[s] for part in where(model.stated, s, own)] for s in ranges]
     if (verdict := _weakest(_on_box(ask, model, dict(zip(ranges, box))) for box in product(*axes))) is None:
         raise InputError(f"the range lies outside what was assumed, {readable(model.stated)}")
-    return verdict
+    if ask is not membership or verdict.status != "proved":
+        return verdict
+    sides = (sp.Or(*(stretch.condition(s) for stretch in own)) for s, own in ranges.items())
+    at_poles = verdict_at_poles(model, sp.And(model.stated, *sides))
+    return verdict if at_poles is None else at_poles
 
 
 def _pieces(model: Model, parameter: sp.Symbol, stretch: Stretch) -> list[Stretch]:
@@ -153,10 +158,6 @@ def _covers(need: sp.Basic, stated: sp.Basic, box: Box) -> bool:
     return any(where(need, s, box[s]) == [box[s]] for s in own)
 
 
-def _allows(model: Model, point: Values) -> bool:
-    return at_values(model.stated, point) is sp.true and all(map(suits, point, point.values()))
-
-
 def _on_case(ask: Asker, model: Model, box: Box) -> Verdict:
     """The general formula may prove the box. It refutes only through a member that is made again."""
     why = "the formula for the family does not hold on the whole range"
@@ -169,7 +170,10 @@ def _on_case(ask: Asker, model: Model, box: Box) -> Verdict:
         why = verdict.reason.removesuffix(", and no sampled value refutes it")
         if verdict.status == "refuted":
             why = "no method covers this range with its conditions"
-            if _allows(model, point) and (verdict := judge_at(ask, model, point)).status == "refuted":
+            if (
+                is_allowed(model.stated, point)
+                and (verdict := judge_at(ask, model, point)).status == "refuted"
+            ):
                 return verdict
         elif shape_parameters(plain) and model.stated is sp.true:  # it has been sampled already
             return verdict
@@ -209,7 +213,7 @@ def _for_all_values(ask: Asker, model: Model) -> Verdict | None:
         )
         return Verdict("proved", f"for {scope}, {ask(model).statement}", "exact algebra")
     probes = [dict.fromkeys(model.names, sp.S.Zero), *points_in(model.stated, model.names, 1)]
-    probes = [p for p in probes if _allows(model, p)]
+    probes = [p for p in probes if is_allowed(model.stated, p)]
     samples = [judge_at(ask, model, {s: x for s, x in p.items() if s in model.parameters}) for p in probes]
     statuses = {verdict.status for verdict in samples}
     if "refuted" not in statuses:

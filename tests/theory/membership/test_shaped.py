@@ -148,8 +148,8 @@ def test_claims(formula, claim, sharpness):
     model = family(formula)
     condition = read_condition(claim, model.parameters)
     with deriving(model.stated):
-        verdict, found = judge_shaped_claim(model, condition, named(model)["theta"])
-    assert (found, verdict.status) == (sharpness, "refuted" if sharpness == "wrong" else "proved")
+        verdict = judge_shaped_claim(model, condition, named(model)["theta"])
+    assert (verdict.claim, verdict.status) == (sharpness, "refuted" if sharpness == "wrong" else "proved")
     if sharpness == "wrong":
         assert condition.subs({symbol: verdict.witness[name] for name, symbol in named(model).items()})
         assert verdict.value < 0
