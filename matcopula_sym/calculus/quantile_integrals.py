@@ -21,16 +21,18 @@ from .smooth import ANYWHERE, smooth_terms
 _Z = sp.erfinv(2 * X - 1)
 
 
-class NormalIntegral(sp.Integral):
-    """An `Integral` with erfinv in it. SymPy evaluates the terms of a sum just to print them in order, and
-    its own quadrature would take seconds for each."""
+class Integral(sp.Integral):
+    """One with erfinv in it, on which SymPy's quadrature takes seconds, even just to print a sum in order.
+
+    It keeps SymPy's name, by which the LaTeX printer decides on brackets.
+    """
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return _as_float(self, prec) if self.is_number else None
 
 
 @lru_cache(maxsize=4096)
-def _as_float(integral: NormalIntegral, bits: int) -> sp.Expr | None:
+def _as_float(integral: Integral, bits: int) -> sp.Expr | None:
     try:
         return sympy_float(integral, bits)
     except UndecidedError:
@@ -38,7 +40,7 @@ def _as_float(integral: NormalIntegral, bits: int) -> sp.Expr | None:
 
 
 def _unevaluated(integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-    return NormalIntegral(*integration.unevaluated(integrand, low, high).args)
+    return Integral(*integration.unevaluated(integrand, low, high).args)
 
 
 def _centred_moment(k: int, factor: sp.Expr) -> sp.Expr:

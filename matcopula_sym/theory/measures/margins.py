@@ -141,11 +141,14 @@ def _root(value: Any, given: sp.Basic) -> sp.Expr:
     outside, inside = sp.S.One, sp.S.One
     for factor in sp.Mul.make_args(factored_expr(value)):
         base, exponent = factor.as_base_exp()
-        if not (factor.free_symbols and exponent.is_even):
+        is_whole_power = bool(factor.free_symbols) and exponent.is_Integer
+        sides = (s for s in (1, -1) if is_whole_power and implies(given, relation(s * base, ">")))
+        if side := next(sides, 0):
+            outside, inside = outside * (side * base) ** (exponent / 2), inside * sp.Integer(side) ** exponent
+        elif is_whole_power and exponent.is_even:
+            outside *= sp.Abs(base) ** (exponent / 2)
+        else:
             inside *= factor
-            continue
-        side = next((s for s in (1, -1) if implies(given, relation(s * base, ">"))), 0)
-        outside *= (side * base if side else sp.Abs(base)) ** (exponent / 2)
     return outside * sp.sqrt(inside)
 
 

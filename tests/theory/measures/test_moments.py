@@ -181,3 +181,10 @@ def test_mean_and_variance():
 def test_a_result_with_many_normal_integrals_prints_at_once():
     found = pearson("uv + uv(1-u^12)(1-v^12)/12", "normal")
     assert "Integral((2*s - 1)**11*erfinv(2*s - 1), (s, 0, 1))" in within(5, lambda: str(found), "printing")
+    assert r"\, ds\right)^{2}" in sp.latex(found)
+
+
+def test_mixed_margins_with_a_parameter():
+    with pytest.warns(mc.AssumptionWarning, match="for a < 1/2$"):
+        found = pearson(FGM, "((1-t)^(-a) - 1)/a", "uniform")
+    assert found.subs(a, -1) == theta / 3
