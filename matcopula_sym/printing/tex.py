@@ -226,6 +226,7 @@ class Writer(LatexPrinter):
             base.is_Symbol
             or base.is_NumberSymbol
             or application(base)
+            or (hasattr(base, "way") and base.has(AppliedUndef))  # an extreme value has its brackets
             or isinstance(base, sp.CRootOf)
             or (base.is_Integer and base > 0)
         )

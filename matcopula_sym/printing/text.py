@@ -49,6 +49,12 @@ def author_terms(expr: sp.Expr) -> list[sp.Expr]:
     return terms
 
 
+def _unspecified_in(expr: sp.Expr) -> str:
+    """Sorts f before f′ before g."""
+    names = sorted({node.name for node in expr.atoms(AppliedUndef)})
+    return f"{' '.join(names)} {expr.count(sp.Derivative)} {expr}" if names else ""
+
+
 def author_factors(expr: sp.Expr) -> list[sp.Expr]:
     """Numbers, parameters, powers of the variables, brackets, then functions; u before v."""
 
@@ -62,7 +68,7 @@ def author_factors(expr: sp.Expr) -> list[sp.Expr]:
             kind,
             bool(factor.free_symbols),
             sum(used),
-            str(base) if kind == 1 or base.has(AppliedUndef) else "",
+            str(base) if kind == 1 else _unspecified_in(base),
         )
 
     return sorted(sp.Mul.make_args(expr), key=rank)
@@ -115,6 +121,9 @@ class _Printer(StrPrinter):
 
     def _print_ComplexRootOf(self, expr: sp.Expr) -> str:
         return f"CRootOf({self._print(expr.expr)}, {expr.index})"
+
+    def _print_Limit(self, expr: sp.Limit) -> str:
+        return f"Limit({self.stringify(expr.args[:3], ', ')}, dir='{expr.args[3]}')"
 
     def _print_Dummy(self, symbol: sp.Symbol) -> str:
         return str(self._print_Symbol(symbol))

@@ -73,9 +73,9 @@ class ExtremeValue(sp.Expr):
         (function,) = self.args
         x, body = map(printer._print, (function.variables[0], function.expr))
         name = r"\sup" if self.way > 0 else r"\inf"
-        if function.has(AppliedUndef) and not function.expr.is_Add and exp is None:
-            return rf"{name}_{{{x}}} {body}"
         text = rf"\left({name}_{{0 < {x} < 1}} \left({body}\right)\right)"
+        if function.has(AppliedUndef):
+            text = rf"\bigl({name}_{{{x}}} {f'[{body}]' if function.expr.is_Add else body}\bigr)"
         return text if exp is None else f"{text}^{{{exp}}}"
 
 
