@@ -13,6 +13,8 @@ from sympy.logic.boolalg import Boolean
 Expression: TypeAlias = str | int | float | Fraction | Decimal | sp.Expr
 #: Expressions in t.
 Functions: TypeAlias = Iterable[Expression]
+#: Names such as ["f", "g"] or "f, g", or SymPy Functions.
+FunctionNames: TypeAlias = str | Iterable[str | type[sp.Function]]
 #: Rows of expressions, a SymPy matrix, a NumPy array, or text.
 Matrix: TypeAlias = str | Iterable[Iterable[Expression]] | sp.MatrixBase
 #: Text such as "0 < a < 1" or "n in N", or a SymPy Boolean.

@@ -13,10 +13,16 @@ from .argument_types import Axes, Expression, Functions, Matrix, Seconds
 from .clock import DEFAULT_TIMEOUT, within
 from .errors import InputError
 from .exact.convert import to_number
+from .exact.provisos import deriving
 from .immutable import Immutable
-from .printing.text import brief
+from .printing.tex import Writer, where_clauses
+from .printing.tex_layout import as_math
+from .printing.text import brief, readable
 from .reading.expressions import read_constant, read_functions, read_matrix
 from .report import display, document, plots
+from .theory.general.family import GeneralFamily
+from .theory.general.open_roots import symmetric_root
+from .theory.general.unspecified import UnspecifiedFamily
 from .theory.measures.basis_range import extreme_over_basis
 from .theory.measures.formulas import LINEAR_FORMS, measure_name
 from .theory.model.candidate import Model
@@ -258,7 +264,7 @@ class Basis(Immutable):
         return display.basis_repr(self._presentation)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Basis):
+        if not isinstance(other, Basis) or isinstance(other, _UnspecifiedBasis):
             return NotImplemented
         return self._presentation.has_same_functions(other._presentation)
 
@@ -267,6 +273,82 @@ class Basis(Immutable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return basis_of, (self._presentation,)
+
+
+class _UnspecifiedBasis(Basis):
+    """That of a family with unspecified functions. What needs their formulas is refused."""
+
+    _family: UnspecifiedFamily
+
+    @property
+    def _presentation(self) -> Presentation:  # type: ignore[override]
+        raise self._family.refusal()
+
+    def _derived(self, work: Callable[[], Any], timeout: Seconds = DEFAULT_TIMEOUT) -> sp.ImmutableMatrix:
+        with deriving():
+            return sp.ImmutableMatrix(within(timeout, work, "finding the integrals"))
+
+    @property
+    def size(self) -> int:
+        return len(self.functions)
+
+    @property
+    def assumptions(self) -> Boolean:
+        return self._family.assumptions
+
+    @property
+    def functions(self) -> sp.ImmutableMatrix:
+        return self._derived(lambda: self._family.basis_functions)
+
+    def primitive(self) -> sp.ImmutableMatrix:
+        return self._derived(self._family.primitive)
+
+    def gram(self) -> sp.ImmutableMatrix:
+        return self._derived(self._family.gram)
+
+    def gram_sqrt(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.ImmutableMatrix:
+        return self._root(False, timeout)
+
+    def gram_inv_sqrt(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.ImmutableMatrix:
+        return self._root(True, timeout)
+
+    def _root(self, inverse: bool, timeout: Seconds) -> sp.ImmutableMatrix:
+        if (root := symmetric_root(self._derived(self._family.gram, timeout), inverse)) is None:
+            raise self._family.refusal()
+        return root
+
+    def mu(self) -> sp.ImmutableMatrix:
+        return self._derived(self._family.mu)
+
+    def theta(self) -> sp.ImmutableMatrix:
+        return self._derived(self._family.theta)
+
+    def _latex_source(self) -> str:
+        writer = Writer()
+        return as_math([*document.function_lines(writer, self.functions), *where_clauses(writer)])
+
+    def __repr__(self) -> str:
+        return f"Basis([{', '.join(map(readable, self.functions))}])"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Basis):
+            return NotImplemented
+        return isinstance(other, _UnspecifiedBasis) and self.functions == other.functions
+
+    def __hash__(self) -> int:
+        return hash((Basis, self.size))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unspecified_basis, (self._family,)
+
+
+def unspecified_basis(family: GeneralFamily) -> Basis:
+    if not isinstance(family, UnspecifiedFamily):
+        raise family.refusal()
+    basis = _UnspecifiedBasis.__new__(_UnspecifiedBasis)
+    basis.__dict__.update(_family=family)
+    _ = basis.functions  # a family that has no basis says so now, and not in a later `repr`
+    return basis
 
 
 def basis_of(presentation: Presentation) -> Basis:

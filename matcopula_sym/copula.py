@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -16,6 +16,7 @@ from .argument_types import (
     Condition,
     Expression,
     FilePath,
+    FunctionNames,
     Functions,
     Matrix,
     Parameter,
@@ -25,46 +26,39 @@ from .argument_types import (
     Seed,
     Values,
 )
-from .basis import Basis, as_basis, basis_of, make_copulas_with, presentation_of
+from .basis import Basis, as_basis, basis_of, make_copulas_with, presentation_of, unspecified_basis
 from .clock import DEFAULT_TIMEOUT, within
 from .errors import InputError
-from .exact.provisos import deriving
-from .exact.scalar import tidy
 from .files.family_file import parse_family
 from .files.text_files import read_text, write_text
 from .immutable import Immutable
 from .reading.expressions import (
     match_parameters,
-    read_condition,
     read_constant,
     read_expression,
     read_formula,
     read_matrix,
 )
-from .reading.parameter_values import by_parameter, read_values
-from .reading.symbols import in_name_order, u, v
+from .reading.parameter_values import by_parameter
+from .reading.symbols import u, v
 from .report import display, document, plots, region_plot
-from .report.analysis import analyse
+from .report.general_analysis import findings_on
 from .theory import algebra, simulation
-from .theory.equality import fingerprint, same_function
 from .theory.family_table import checked_text, from_table
+from .theory.general.choice import Family, family_of
 from .theory.leading_functions import on_leading
 from .theory.measures.family_range import MeasureRange, measure_range
-from .theory.measures.formulas import measure, measure_name, tail_coefficients
+from .theory.measures.formulas import measure_name
 from .theory.measures.parameter_range import parameter_range
-from .theory.measures.sigma import schweizer_wolff
-from .theory.membership import admissible, explicit_bounds, regions
-from .theory.membership.claims import verdict_on_ranges, verdict_on_stated_claim
+from .theory.membership import admissible
+from .theory.membership.claims import verdict_on_ranges
 from .theory.membership.properties import check_direction, property_asker
-from .theory.membership.requirements import membership
 from .theory.model.candidate import Formula, Model
-from .theory.model.evaluation import as_typed, evaluated
 from .theory.model.members import derived, unified
-from .theory.model.special_values import quietly, with_warning
+from .theory.model.special_values import quietly
 from .theory.model.written import WrittenModel
+from .theory.questions import Questions, ordinary, questions_for, timed
 from .verdict import Verdict
-
-T = TypeVar("T")
 
 
 class MatrixCopula(Immutable):
@@ -73,29 +67,46 @@ class MatrixCopula(Immutable):
     It holds any candidate, and `verify` judges it. Two are equal when their densities are. `a @ b` is
     the ⋆ product and `a ** n` the ⋆ power.
 
+    A formula may leave its size or some functions open. Such a family has measures, moments and verdicts;
+    what needs one finite basis and matrix is refused until `subs` has closed it. Two of them are equal
+    when their formulas are, once multiplied out.
+
     >>> family = mc.MatrixCopula(["1", "1 - 2t"], [[1, 0], [0, "theta"]])
     >>> family.kendall_tau(), family.admissible_set(), family.subs(theta=1).verify().status
     (2*theta/9, Interval(-1, 1), 'proved')
     """
 
-    _written: WrittenModel
-    _basis: Basis
+    _family: Family
+    #: `None` for a general family
+    _basis: Basis | None
 
     def __init__(self, basis: Basis | Functions, matrix: Matrix) -> None:
         basis = as_basis(basis)
         shown = presentation_of(basis)
         self.__dict__.update(
-            _written=WrittenModel(shown.model_of_matrix(read_matrix(matrix)), shown), _basis=basis
+            _family=WrittenModel(shown.model_of_matrix(read_matrix(matrix)), shown), _basis=basis
         )
 
     @classmethod
-    def _of(cls, written: WrittenModel, basis: Basis | None = None) -> MatrixCopula:
+    def _of(cls, family: Family, basis: Basis | None = None) -> MatrixCopula:
         """It keeps the very object `basis`, if that is what it is written in."""
-        if basis is None or presentation_of(basis) is not written.presentation:
-            basis = basis_of(written.presentation)
+        if not isinstance(family, WrittenModel):
+            basis = None
+        elif basis is None or presentation_of(basis) is not family.presentation:
+            basis = basis_of(family.presentation)
         copula = cls.__new__(cls)
-        copula.__dict__.update(_written=written, _basis=basis)
+        copula.__dict__.update(_family=family, _basis=basis)
         return copula
+
+    @property
+    def _ask(self) -> Questions:
+        """For what every kind of family answers."""
+        return questions_for(self._family)
+
+    @property
+    def _written(self) -> WrittenModel:
+        """This and `_model` refuse a general family."""
+        return ordinary(self._family)
 
     @property
     def _model(self) -> Model:
@@ -104,24 +115,36 @@ class MatrixCopula(Immutable):
     # Building
 
     @classmethod
-    def from_cdf(cls, f: Expression, timeout: Seconds = DEFAULT_TIMEOUT) -> MatrixCopula:
+    def from_cdf(
+        cls, f: Expression, timeout: Seconds = DEFAULT_TIMEOUT, functions: FunctionNames = ()
+    ) -> MatrixCopula:
         """From a formula for C(u, v), over a basis of least size.
 
         It must be a finite sum of products f(u)·g(v). For any other, see `mc.project` and `mc.approximate`.
 
+        The names in `functions` are left unspecified, as is a SymPy `Function`. Results then hold under
+        `assumptions`, which has the conditions that the margins put on them.
+
         >>> mc.MatrixCopula.from_cdf("uv + theta uv(1-u)(1-v)").spearman_rho()
         theta/3
+        >>> family = mc.MatrixCopula.from_cdf("uv + theta f(u)f(v)", functions=["f"])
+        >>> family.spearman_rho(), family.assumptions
+        (12*theta*Integral(f(t), (t, 0, 1))**2, Eq(f(0), 0) & Eq(f(1), 0))
         """
-        return cls._of(WrittenModel.of_formula(Formula("cdf", read_formula(f)), timeout))
+        return cls._of(family_of(Formula("cdf", read_formula(f, functions)), timeout=timeout))
 
     @classmethod
-    def from_density(cls, f: Expression, timeout: Seconds = DEFAULT_TIMEOUT) -> MatrixCopula:
+    def from_density(
+        cls, f: Expression, timeout: Seconds = DEFAULT_TIMEOUT, functions: FunctionNames = ()
+    ) -> MatrixCopula:
         """From a formula for c(u, v) that is a finite sum of products, over a basis of least size.
+
+        `functions` is as in `from_cdf`.
 
         >>> mc.MatrixCopula.from_density("1 + a cos(2pi(u - v))").basis.size
         3
         """
-        return cls._of(WrittenModel.of_formula(Formula("density", read_formula(f)), timeout))
+        return cls._of(family_of(Formula("density", read_formula(f, functions)), timeout=timeout))
 
     @classmethod
     def from_partition(cls, xi: Functions, M: Matrix) -> MatrixCopula:
@@ -157,7 +180,7 @@ class MatrixCopula(Immutable):
         ...     mc.MatrixCopula.load(f"{folder}/fgm.toml") == mc.families.fgm()
         True
         """
-        write_text(path, checked_text(self._written, name), overwrite)
+        write_text(path, checked_text(self._family, name), overwrite)
 
     # Parts
 
@@ -168,6 +191,9 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().basis
         Basis([1, 1 - 2*t])
         """
+        if not isinstance(self._family, WrittenModel):
+            return unspecified_basis(self._family)
+        assert self._basis is not None
         return self._basis
 
     @property
@@ -177,7 +203,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().matrix.tolist()
         [[1, 0], [0, theta]]
         """
-        return self._written.matrix()
+        return self._ask.matrix()
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
@@ -186,7 +212,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.huang_kotz().parameters
         (k, theta)
         """
-        return self._model.parameters
+        return self._ask.parameters
 
     @property
     def assumptions(self) -> Boolean:
@@ -195,7 +221,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm("1/a").assumptions
         Ne(a, 0)
         """
-        return self._written.assumptions
+        return self._ask.assumptions
 
     def assuming(self, condition: Condition) -> MatrixCopula:
         """The same family where the condition holds. Every question is then asked there only.
@@ -203,8 +229,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().assuming("theta > 0").admissible_set()
         Interval.Lopen(0, 1)
         """
-        stated = read_condition(condition, in_name_order(self._model.names))
-        return MatrixCopula._of(self._written.restricted(stated), self.basis)
+        return MatrixCopula._of(self._ask.assuming(condition), self._basis)
 
     def subs(
         self,
@@ -216,16 +241,18 @@ class MatrixCopula(Immutable):
         """A member or a subfamily: with values or expressions for parameters, all put in at once.
 
         Give keywords, a dict keyed by symbol or name, or one parameter and its value. A value outside
-        what was assumed is refused.
+        what was assumed is refused. An unspecified function takes a formula in t.
 
         >>> family = mc.families.fgm()
         >>> family.subs(theta="1/2") == family.subs({"θ": 0.5}) == family.subs("theta", "1/2")
         True
         >>> family.subs(theta="a^2").spearman_rho()
         a**2/3
+        >>> mc.MatrixCopula.from_cdf("uv + theta f(u)f(v)", functions=["f"]).subs(f="t(1-t)") == family
+        True
         """
-        chosen = read_values(values if value is None else {values: value}, named, self._model.names)
-        return MatrixCopula._of(self._written.substituted(chosen), self.basis) if chosen else self
+        member = self._ask.substituted(values if value is None else {values: value}, named)
+        return self if member is self._family else MatrixCopula._of(member, self._basis)
 
     def orthonormal(self, method: str = "symmetric") -> MatrixCopula:
         """The same copula as (φ, A), with φ from `Basis.orthonormal`. By default A = Γ^{1/2}BΓ^{1/2}.
@@ -236,10 +263,7 @@ class MatrixCopula(Immutable):
         return MatrixCopula._of(self._written.orthonormal(method), self.basis)
 
     def _value(self, kind: str, x: Expression, y: Expression) -> sp.Expr:
-        point = [read_expression(z, "a coordinate") for z in (x, y)]
-        if (typed := as_typed(self._model, kind, *point)) is not None:
-            return typed
-        return self._written.formulas(lambda model: [evaluated(model, kind, *point)])[0]
+        return self._ask.value(kind, read_expression(x, "a coordinate"), read_expression(y, "a coordinate"))
 
     def cdf(self, x: Expression = u, y: Expression = v) -> sp.Expr:
         """C(x, y) = Ψ(x)ᵀBΨ(y), as a formula or a value.
@@ -271,9 +295,6 @@ class MatrixCopula(Immutable):
 
     # Measures
 
-    def _measure(self, name: str, timeout: Seconds) -> sp.Expr:
-        return self._written.formulas(lambda model: [tidy(measure(model, name))], timeout)[0]
-
     def spearman_rho(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """ρ = 12∬C − 3, which lies in [−1, 1] for a copula. Its name in `measure_range` is "rho".
 
@@ -282,7 +303,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().spearman_rho()
         theta/3
         """
-        return self._measure("rho", timeout)
+        return self._ask.measure("rho", timeout)
 
     def kendall_tau(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """τ = 4∬Cc − 1, which lies in [−1, 1] for a copula. Its name in `measure_range` is "tau".
@@ -290,7 +311,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.iterated_fgm("a", "b").kendall_tau()
         a*b/450 + 2*a/9 + b/18
         """
-        return self._measure("tau", timeout)
+        return self._ask.measure("tau", timeout)
 
     def blomqvist_beta(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """β = 4C(½, ½) − 1, which lies in [−1, 1] for a copula. Its name in `measure_range` is "beta".
@@ -298,7 +319,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().blomqvist_beta()
         theta/4
         """
-        return self._measure("beta", timeout)
+        return self._ask.measure("beta", timeout)
 
     def gini_gamma(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """γ = 4∫(C(t, t) + C(t, 1 − t)) − 2, in [−1, 1] for a copula. In `measure_range` it is "gamma".
@@ -306,7 +327,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().gini_gamma()
         4*theta/15
         """
-        return self._measure("gamma", timeout)
+        return self._ask.measure("gamma", timeout)
 
     def spearman_footrule(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """6∫C(t, t) − 2, which lies in [−½, 1] for a copula. Its name in `measure_range` is "footrule".
@@ -314,7 +335,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().spearman_footrule()
         theta/5
         """
-        return self._measure("footrule", timeout)
+        return self._ask.measure("footrule", timeout)
 
     def chatterjee_xi(self, given: str = "u", timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """ξ = 6∬(∂C/∂u)² − 2, or with ∂C/∂v when `given` is "v". It lies in [0, 1] for a copula.
@@ -324,7 +345,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().chatterjee_xi()
         theta**2/15
         """
-        return self._measure("xi" if check_direction(given) == "u" else "xi_v", timeout)
+        return self._ask.measure("xi" if check_direction(given) == "u" else "xi_v", timeout)
 
     def hoeffding_phi2(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """Φ² = 90∬(C − uv)², which lies in [0, 1] for a copula. Its name in `measure_range` is "phi2".
@@ -332,7 +353,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().hoeffding_phi2()
         theta**2/10
         """
-        return self._measure("phi2", timeout)
+        return self._ask.measure("phi2", timeout)
 
     def schweizer_wolff_sigma(self, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
         """σ = 12∬|C − uv|: a closed form if C − uv has one sign or one term, else an integral for `mc.evalf`.
@@ -340,7 +361,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().schweizer_wolff_sigma()
         Abs(theta)/3
         """
-        return self._written.formulas(lambda model: [schweizer_wolff(model)], timeout)[0]
+        return self._ask.sigma(timeout)
 
     def tail_dependence(self, timeout: Seconds = DEFAULT_TIMEOUT) -> tuple[sp.Expr, sp.Expr]:
         """(lower, upper): the limits of C(t, t)/t at 0, and of (1 − 2t + C(t, t))/(1 − t) at 1.
@@ -348,10 +369,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().tail_dependence()
         (0, 0)
         """
-        lower, upper = self._written.formulas(
-            lambda model: list(map(tidy, tail_coefficients(model))), timeout
-        )
-        return lower, upper
+        return self._ask.tails(timeout)
 
     def measure_range(self, name: str, timeout: Seconds = DEFAULT_TIMEOUT) -> MeasureRange:
         """The exact range of a measure over the admissible region.
@@ -363,12 +381,39 @@ class MatrixCopula(Immutable):
         >>> mc.families.iterated_fgm("a", "b").measure_range("rho").values
         Interval(-1/3, -1/6 + sqrt(13)/6)
         """
-        return self._timed(
-            timeout, lambda: measure_range(self._model, measure_name(name)), "finding the range"
+        return timed(
+            self._model, lambda x: measure_range(x, measure_name(name)), timeout, "finding the range"
         )
 
-    def _timed(self, timeout: Seconds, work: Callable[[], T], what: str) -> T:
-        return with_warning(lambda: within(timeout, work, what), self._model.stated)
+    # Moments
+
+    def expectation(self, f: Expression, g: Expression, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
+        """E f(U)g(V) = (∫fψ)ᵀB(∫gψ), for formulas f and g in t.
+
+        An integral with no closed form stays, for `mc.evalf`. One that diverges is refused.
+
+        >>> mc.families.fgm().expectation("t", "t^2")
+        theta/36 + 1/6
+        """
+        return self._ask.expectation(f, g, timeout)
+
+    def regression(self, given: str = "u", timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
+        """E(V | U = u) as a formula in u; or when `given` is "v", E(U | V = v) in v.
+
+        >>> mc.families.fgm(1).regression()
+        u/3 + 1/3
+        """
+        return self._ask.regression(check_direction(given), timeout)
+
+    def pearson(self, x: Expression, y: Expression, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Expr:
+        """Pearson's correlation of x(U) and y(V), the pair with this copula and the margins x and y.
+
+        Each is a quantile function in t, or "uniform", "exponential", "normal" or "logistic".
+
+        >>> mc.families.fgm().pearson("normal", "normal"), mc.families.fgm().pearson("exponential", "t")
+        (theta/pi, sqrt(3)*theta/6)
+        """
+        return self._ask.pearson(x, y, timeout)
 
     # Proofs
 
@@ -396,12 +441,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.iterated_fgm("a", "b").verify("|a| + |b| <= 1").claim
         'valid but not sharp'
         """
-        if isinstance(ranges, str | bool | Boolean):
-            return verdict_on_stated_claim(self._model, ranges, named, timeout)
-        claimed = by_parameter(ranges, named, self._model.names)
-        return verdict_on_ranges(
-            membership, self._model, claimed, timeout, "admissible_set() or admissible_region()"
-        )
+        return self._ask.verdict(ranges, named, timeout)
 
     def admissible_set(
         self, parameter: Parameter | None = None, timeout: Seconds = DEFAULT_TIMEOUT
@@ -419,10 +459,7 @@ class MatrixCopula(Immutable):
         named = (
             None if parameter is None else next(iter(match_parameters({parameter: None}, self.parameters)))
         )
-        chosen = admissible.chosen_parameter(self._model, named)
-        return self._timed(
-            timeout, lambda: regions.admissible_set(self._model, chosen), "finding the admissible set"
-        )
+        return self._ask.admissible_set(named, timeout)
 
     def admissible_region(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
         """The condition on all parameters under which it is a copula.
@@ -432,9 +469,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.iterated_fgm("a", "b").admissible_region()
         (a >= -1) & (a <= 1) & (a + b >= -1) & ((b <= 1) | (a**2 + a*b + b**2 - 3*b <= 0))
         """
-        return self._timed(
-            timeout, lambda: regions.admissible_region(self._model), "finding the admissible region"
-        )
+        return self._ask.admissible_region(timeout)
 
     def necessary_condition(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
         """An explicit condition that every copula of the family meets: the region, if that is explicit.
@@ -444,9 +479,7 @@ class MatrixCopula(Immutable):
         >>> mc.families.fgm().necessary_condition()
         (theta >= -1) & (theta <= 1)
         """
-        return self._timed(
-            timeout, lambda: explicit_bounds.necessary_condition(self._model), "finding a condition"
-        )
+        return self._ask.necessary_condition(timeout)
 
     def sufficient_condition(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
         """An explicit condition under which it is a copula: the region, if that is explicit.
@@ -457,9 +490,7 @@ class MatrixCopula(Immutable):
         >>> mc.MatrixCopula.from_density(waves).sufficient_condition()
         2*Abs(a) + 2*Abs(b) + 2*Abs(c) <= 1
         """
-        return self._timed(
-            timeout, lambda: explicit_bounds.sufficient_condition(self._model), "finding a condition"
-        )
+        return self._ask.sufficient_condition(timeout)
 
     def parameter_range(self, name: Parameter, timeout: Seconds = DEFAULT_TIMEOUT) -> sp.Set:
         """The values that one parameter takes over the admissible region.
@@ -468,7 +499,7 @@ class MatrixCopula(Immutable):
         Interval(-2, sqrt(3) + 2)
         """
         (chosen,) = by_parameter({name: None}, {}, self._model.names)
-        return self._timed(timeout, lambda: parameter_range(self._model, chosen), "finding the extent")
+        return timed(self._model, lambda x: parameter_range(x, chosen), timeout, "finding the extent")
 
     def has_property(
         self,
@@ -509,11 +540,9 @@ class MatrixCopula(Immutable):
         Interval(0, 1)
         """
         ask = property_asker(name, given, of_copula=True)
-        if len(self.parameters) != 1:
+        if len(self._model.parameters) != 1:
             raise InputError("property_set needs exactly one parameter; use subs, or has_property")
-        return self._timed(
-            timeout, lambda: admissible.solve_one(ask, self._model).as_set(), "finding the set"
-        )
+        return timed(self._model, lambda x: admissible.solve_one(ask, x).as_set(), timeout, "finding the set")
 
     # Algebra
 
@@ -647,36 +676,41 @@ class MatrixCopula(Immutable):
         True
         """
         with quietly():
-            return document.family_report(analyse(self._model, timeout), self._written, title, standalone)
+            return document.family_report(findings_on(self._family, timeout), self._family, title, standalone)
 
     # A value
 
     def _latex_source(self) -> str:
-        return display.copula_latex(self._written)
+        return display.copula_latex(self._family)
 
     def __repr__(self) -> str:
-        return display.copula_repr(self._written)
+        return display.copula_repr(self._family)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MatrixCopula):
             return NotImplemented
-        with deriving():
-            return same_function(*unified([self._model, other._model]))
+        return self._ask.is_same(other._family)
 
     @cached_property
     def _hash(self) -> int:
-        return fingerprint(self._model)
+        return self._ask.fingerprint()
 
     def __hash__(self) -> int:
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return copula_of, (self._model, self.basis)
+        if isinstance(self._family, WrittenModel):
+            return copula_of, (self._model, self.basis)
+        return copula_of_family, (self._family,)
 
 
 def copula_of(model: Model, basis: Basis) -> MatrixCopula:
     """In `basis` if that has the model's frame, and otherwise in the frame itself."""
     return MatrixCopula._of(WrittenModel.of(model, presentation_of(basis)), basis)
+
+
+def copula_of_family(family: Family) -> MatrixCopula:
+    return MatrixCopula._of(family)
 
 
 def copula_of_table(table: dict[str, Any]) -> MatrixCopula:
@@ -688,8 +722,8 @@ def model_of(copula: MatrixCopula) -> Model:
     return copula._model
 
 
-def written_model_of(copula: MatrixCopula) -> WrittenModel:
-    return copula._written
+def questions_of(copula: MatrixCopula) -> Questions:
+    return copula._ask
 
 
 make_copulas_with(copula_of)

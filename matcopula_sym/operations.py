@@ -34,6 +34,7 @@ from .immutable import Immutable
 from .numerics.digits import DigitMatrix, Digits, digits_of, matrix_digits
 from .printing.tex import Writer, decimal, latex_of, where_clauses
 from .printing.tex_layout import BREAK, as_math, escaped
+from .reading.applied import functions_in
 from .reading.expressions import (
     match_parameters,
     read_condition,
@@ -146,11 +147,10 @@ def project(
     def work() -> Model:
         if isinstance(source, MatrixCopula):
             return derived(projection.project_model, frame, *unified([model_of(source)], list(frame.names)))
-        return derived(
-            projection.project_formula,
-            frame,
-            Formula("density" if cdf is None else "cdf", read_formula(source)),
-        )
+        formula = Formula("density" if cdf is None else "cdf", read_formula(source))
+        if functions_in(formula.expr):
+            raise InputError("a projection needs a formula for every function; write the function out")
+        return derived(projection.project_formula, frame, formula)
 
     return copula_of(within(timeout, work, "the projection"), basis)
 

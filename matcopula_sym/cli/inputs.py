@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +11,17 @@ from sympy.logic.boolalg import Boolean
 
 from ..basis import Basis
 from ..catalog import bases
-from ..copula import MatrixCopula, copula_of_table, model_of
+from ..copula import MatrixCopula, copula_of_table, questions_of
 from ..errors import InputError
 from ..exact.conditions import at_values
 from ..files.family_file import parse_family
 from ..files.text_files import formula_in, read_text
 from ..reading.claimed_ranges import has_parameter, split_outside_brackets
 from ..reading.expressions import Statement, match_parameters, read_condition, read_constant, read_statement
+from ..reading.function_names import declared_functions, function_key
 from ..reading.symbols import name_key
 from ..theory.membership.claims import box_condition
+from ..theory.model.written import WrittenModel
 
 _FILE_NAME = re.compile(r".*\w\.(toml|tex|txt|json|csv)", re.IGNORECASE)
 _RANGE = re.compile(r"\s*([\w\\{}\[\]']+)\s*=([^=<>≤≥]*)")
@@ -52,16 +54,36 @@ def _source_of(source: str) -> str | dict[str, Any]:
     return formula_in(text, path)
 
 
+def _set_name(key: str) -> str:
+    """The same for "f" and "f(t)"."""
+    return found[0] if (found := function_key(key)) else name_key(key)
+
+
 def _with_stored(table: dict[str, Any], values: dict[str, str]) -> dict[str, Any]:
-    stored = table.get("set", {})
-    return {name: x for name, x in stored.items() if name_key(name) not in map(name_key, values)} | values
+    given = set(map(_set_name, values))
+    return {name: x for name, x in table.get("set", {}).items() if _set_name(name) not in given} | values
 
 
-def _statement_of(found: str | dict[str, Any], values: dict[str, str]) -> Statement:
+def _declared(found: str | dict[str, Any], functions: Sequence[str]) -> list[str]:
+    return [*functions, *(() if isinstance(found, str) else found.get("functions", ()))]
+
+
+def _statement_of(found: str | dict[str, Any], values: dict[str, str], functions: Sequence[str]) -> Statement:
     """Values go in first, since a break point, an exponent or the length of a sum may depend on them."""
     if isinstance(found, str):
-        return read_statement(found, values)
-    return read_statement(found.get("cdf", found.get("density")), _with_stored(found, values))
+        return read_statement(found, values, functions)
+    text = found.get("cdf", found.get("density"))
+    return read_statement(text, _with_stored(found, values), _declared(found, functions))
+
+
+def _less_formulas(values: dict[str, Any], functions: Sequence[str]) -> dict[str, Any]:
+    declared = declared_functions(functions)
+    return {key: x for key, x in values.items() if not function_key(key) and name_key(key) not in declared}
+
+
+def of_parameters(source: str, values: dict[str, str], functions: Sequence[str]) -> dict[str, str]:
+    """The values, less the formulas of functions."""
+    return _less_formulas(values, _declared(_source_of(source), functions))
 
 
 def _with_values_set(
@@ -72,7 +94,9 @@ def _with_values_set(
         Symbol(name_key(name), real=True): read_constant(x, f"the value of {name}")
         for name, x in values.items()
     }
-    if (rest := at_values(read_condition(condition, [*chosen, *model_of(copula).names]), chosen)) is false:
+    if (
+        rest := at_values(read_condition(condition, [*chosen, *questions_of(copula).names]), chosen)
+    ) is false:
         raise InputError(f"the values that were set are outside what is {role}, {condition}")
     return rest
 
@@ -104,33 +128,44 @@ def claim_of(copula: MatrixCopula, claims: list[str] | None, values: dict[str, s
     ranges = match_parameters(assignments(plain, "--claim"), copula.parameters)
     conditions = [_with_values_set(text, copula, values, "claimed") for text in filter(None, texts.values())]
     claim = And(box_condition(ranges), *conditions)
-    bound = {*ranges, *claim.free_symbols, *model_of(copula).stated.free_symbols}
-    if free := [str(symbol) for symbol in copula.parameters if symbol not in bound]:
+    bound = {*ranges, *claim.free_symbols, *questions_of(copula).stated.free_symbols}
+    # A claim on a general family is about every size, and so about every value that it leaves free.
+    is_ordinary = isinstance(questions_of(copula).family, WrittenModel)
+    if is_ordinary and (free := [str(symbol) for symbol in copula.parameters if symbol not in bound]):
         raise InputError(f"the claim leaves {', '.join(free)} free; add --set or another --claim")
     return claim
 
 
-def read_family(source: str, density: bool, values: dict[str, str]) -> tuple[MatrixCopula, str | None]:
+def read_family(
+    source: str, density: bool, values: dict[str, str], functions: Sequence[str] = ()
+) -> tuple[MatrixCopula, str | None]:
     """(the copula, its name in a family file)."""
     found = _source_of(source)
     if isinstance(found, str):
-        statement = _statement_of(found, values)
+        statement = _statement_of(found, values, functions)
         return _family_of(statement, density or statement.is_density), None
     if density and "density" not in found:
         raise InputError(f"--density contradicts {source}, which gives no density")
     if "matrix" in found:
+        if functions:
+            raise InputError(f"--function needs a cdf or a density, and {source} gives a matrix")
         family = copula_of_table(found | {"set": {}})
         return family.subs(_with_stored(found, values)), found.get("name")
-    copula = _family_of(_statement_of(found, values), "density" in found)
+    copula = _family_of(_statement_of(found, values, functions), "density" in found)
     if "assuming" in found:
-        copula = assuming(copula, [found["assuming"]], _with_stored(found, values))
+        numbers = _less_formulas(_with_stored(found, values), _declared(found, functions))
+        copula = assuming(copula, [found["assuming"]], numbers)
     return copula.orthonormal(found["orthonormal"]) if "orthonormal" in found else copula, found.get("name")
 
 
-def stated_range(source: str, values: dict[str, str]) -> Boolean:
+def stated_range(source: str, values: dict[str, str], functions: Sequence[str] = ()) -> Boolean:
     """What the formula's trailing clauses say of its parameters, with `values` put in."""
     found = _source_of(source)
-    return true if isinstance(found, dict) and "matrix" in found else _statement_of(found, values).stated
+    return (
+        true
+        if isinstance(found, dict) and "matrix" in found
+        else _statement_of(found, values, functions).stated
+    )
 
 
 def read_basis(functions: list[str] | None, named: str | None) -> Basis:

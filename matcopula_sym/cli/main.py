@@ -10,17 +10,18 @@ from typing import Any
 
 from .. import __version__, limits
 from ..clock import DEFAULT_TIMEOUT, seconds_allowed, within
-from ..copula import MatrixCopula, model_of, written_model_of
+from ..copula import MatrixCopula, model_of, questions_of
 from ..errors import DefectError, InputError, MatcopulaError, UndecidedError
 from ..files.data_table import read_data
 from ..files.text_files import read_text, write_text
 from ..operations import estimate, integration_timeout, recheck
 from ..reading.samples import read_pairs
-from ..report.analysis import Analysis, analyse
+from ..report.analysis import Findings, analyse
 from ..report.document import family_report
+from ..report.general_analysis import findings_on
 from ..theory.model.special_values import quietly
 from .console import plain_warnings, spell_what_cannot_be_shown
-from .inputs import assignments, assuming, claim_of, read_basis, read_family, stated_range
+from .inputs import assignments, assuming, claim_of, of_parameters, read_basis, read_family, stated_range
 from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress
 
@@ -55,7 +56,13 @@ def _parser() -> argparse.ArgumentParser:
     check = subcommand("check", _check, "prove or refute a family; find its admissible set and measures")
     check.add_argument("source", metavar="FORMULA_OR_FILE", help="C(u,v), or a text, .tex or TOML file")
     check.add_argument("--density", action="store_true", help="the formula is the density")
-    check.add_argument("--set", action="append", metavar="NAME=VALUE", help="give a parameter a value")
+    check.add_argument("--function", action="append", metavar="NAME", help="leave this function unspecified")
+    check.add_argument(
+        "--set",
+        action="append",
+        metavar="NAME=VALUE",
+        help='give a parameter a value, or a function a formula: "f(t)=t(1-t)"',
+    )
     check.add_argument("--assume", action="append", metavar="CONDITION", help="ask only where this holds")
     check.add_argument(
         "--claim", action="append", metavar="CONDITION", help="check a condition, or NAME=[A,B]"
@@ -87,14 +94,14 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _family_output(
-    options: Any, copula: MatrixCopula, found: Analysis, name: str | None, **extra: Any
+    options: Any, copula: MatrixCopula, found: Findings, name: str | None, **extra: Any
 ) -> str:
     formatter = Formatter(options.digits, options.timeout)
     if options.json:
         return json.dumps(formatter.family_json(copula, found, name) | extra, indent=2)
     if options.latex:
-        written = written_model_of(copula)
-        return family_report(found, written, name, options.standalone, options.digits or 10).rstrip()
+        family = questions_of(copula).family
+        return family_report(found, family, name, options.standalone, options.digits or 10).rstrip()
     lines = [(key, [str(value)]) for key, value in extra.items() if value is not None]
     return "\n".join(filter(None, [formatter.family_text(copula, found, name), labelled(lines)]))
 
@@ -104,13 +111,17 @@ def _check(options: Any) -> Result:
         raise InputError(
             f"{options.certificate} exists and is not overwritten; choose another name or remove it"
         )
-    values = assignments(options.set, "--set")
+    values, functions = assignments(options.set, "--set"), options.function or []
     copula, name = within(
-        options.timeout, lambda: read_family(options.source, options.density, values), "finding a basis"
+        options.timeout,
+        lambda: read_family(options.source, options.density, values, functions),
+        "finding a basis",
     )
+    written = stated_range(options.source, values, functions)
+    values = of_parameters(options.source, values, functions)
     copula = assuming(copula, options.assume, values)
     claim = claim_of(copula, options.claim, values)
-    found = analyse(model_of(copula), options.timeout, claim, stated_range(options.source, values))
+    found = findings_on(questions_of(copula).family, options.timeout, claim, written)
     saved = None
     if options.certificate:
         certificate = within(options.timeout, lambda: found.verdict.certificate, "writing the certificate")

@@ -5,16 +5,18 @@ from typing import Any
 
 import mpmath
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..basis import Basis
-from ..copula import MatrixCopula, written_model_of
+from ..copula import MatrixCopula, questions_of
 from ..errors import MatcopulaError
 from ..exact.balls import CertifiedReal
 from ..files.data_table import Data
 from ..numerics.digits import rests_on_estimate
 from ..operations import evalf
 from ..printing.text import point_text, readable, sympy_text
-from ..report.analysis import Analysis
+from ..report.analysis import Findings
+from ..theory.model.written import WrittenModel
 from .console import as_shown
 
 _LABEL_WIDTH = 12
@@ -67,7 +69,7 @@ class Formatter:
         self._estimated: set[Any] = set()
 
     def _decimal(self, value: Any) -> Any:
-        if value.free_symbols:
+        if value.free_symbols or value.has(AppliedUndef):
             return None
         try:
             found = evalf(value, self._digits, self._timeout if self._asked else 5)
@@ -149,8 +151,15 @@ class Formatter:
         ]
         return " or ".join(a + ", ".join(digits[x] for x in _ends(p)) + b for p, (a, b) in zip(parts, frames))
 
-    def family_text(self, copula: MatrixCopula, found: Analysis, name: str | None) -> str:
-        verdict, formula = found.verdict, found.model.formula
+    def _part(self, part: Any) -> list[str]:
+        if isinstance(part, sp.MatrixBase):
+            return _aligned([[readable(entry) for entry in row] for row in part.tolist()])
+        if isinstance(part, list):
+            return _on_lines([readable(x) for x in part])
+        return [self._number(part) if isinstance(part, sp.Expr) else readable(part)]
+
+    def family_text(self, copula: MatrixCopula, found: Findings, name: str | None) -> str:
+        verdict, formula = found.verdict, found.formula
         rows: list[tuple[str, list[str]]] = (
             [("name", ["".join(c if c.isprintable() else " " for c in name)])] if name else []
         )
@@ -159,10 +168,8 @@ class Formatter:
                 ("read as", [f"{'C' if formula.kind == 'cdf' else 'c'}(u, v) = {readable(formula.expr)}"])
             )
         rows += [] if found.assumptions is sp.true else [("assuming", [readable(found.assumptions)])]
-        rows += [
-            ("basis", _functions(copula.basis)),
-            ("matrix", self._matrix(written_model_of(copula).general_matrix)),
-        ]
+        if isinstance(family := questions_of(copula).family, WrittenModel):
+            rows += [("basis", _functions(copula.basis)), ("matrix", self._matrix(family.general_matrix))]
         rows += [("claim", [found.claim])] if found.claim else []
         rows += [("verdict", [f"{verdict.status}: {verdict.reason}"]), ("method", [verdict.method])]
         if verdict.witness:
@@ -197,10 +204,17 @@ class Formatter:
                     [*self._set(extent.values), *(["; ".join(ends)] if len("".join(ends)) < 70 else ends)],
                 )
             )
+        rows += [(label, self._part(part)) for label, part in found.parts.items()]
         return labelled(rows + [("note", [note]) for note in found.notes])
 
-    def family_json(self, copula: MatrixCopula, found: Analysis, name: str | None) -> dict[str, Any]:
-        verdict, formula = found.verdict, found.model.formula
+    def family_json(self, copula: MatrixCopula, found: Findings, name: str | None) -> dict[str, Any]:
+        verdict, formula = found.verdict, found.formula
+        if isinstance(family := questions_of(copula).family, WrittenModel):
+            own = {"basis": list(copula.basis.functions), "matrix": family.general_matrix}
+        else:
+            parts = dict(found.parts)
+            own = {key: parts.pop(key, None) for key in ("basis", "matrix")}
+            own |= {"functions": list(family.functions), "parts": parts}
         ranges = {
             key: {k: x for k, x in vars(extent).items() if k != "name"}
             for key, extent in found.ranges.items()
@@ -223,15 +237,14 @@ class Formatter:
             "extents": found.extents,
             "stated": found.stated_range and dict(zip(("range", "result"), found.stated_range)),
             "formal": found.formal,
-            "basis": list(copula.basis.functions),
-            "matrix": written_model_of(copula).general_matrix,
+            **own,
             "measures": found.measures,
             "ranges": ranges,
             "notes": found.notes,
         }
         numbers = {
             **found.measures,
-            "matrix": written_model_of(copula).general_matrix,
+            "matrix": own["matrix"],
             "admissible": found.admissible,
         }
         if readers := _readers(result):
@@ -293,6 +306,10 @@ def _ends(values: Any) -> list[sp.Expr]:
 def _functions(basis: Basis) -> list[str]:
     texts = [readable(f) for f in basis.functions[:_MOST_ROWS]]
     texts += [f"... {basis.size} functions; in full with --json"] if basis.size > _MOST_ROWS else []
+    return _on_lines(texts)
+
+
+def _on_lines(texts: list[str]) -> list[str]:
     return [", ".join(texts)] if sum(map(len, texts)) < 60 else texts
 
 

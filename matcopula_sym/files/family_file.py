@@ -9,7 +9,7 @@ from ..errors import InputError
 
 FORMAT = 1
 _FORMS = ({"cdf"}, {"density"}, {"basis", "matrix"}, {"partition", "matrix"})
-_OPTIONAL = {"format", "name", "set", "orthonormal", "assuming"}
+_OPTIONAL = {"format", "name", "set", "orthonormal", "assuming", "functions"}
 
 
 def parse_family(text: str, source: str) -> dict[str, Any]:
@@ -29,6 +29,11 @@ def parse_family(text: str, source: str) -> dict[str, Any]:
     for key, kind in (("name", str), ("set", dict), ("orthonormal", str), ("assuming", str)):
         if not isinstance(table.get(key, kind()), kind):
             raise InputError(f"in {source}, {key} must be a {'table' if kind is dict else 'string'}")
+    functions = table.get("functions", [])
+    if not isinstance(functions, list) or not all(isinstance(name, str) for name in functions):
+        raise InputError(f'in {source}, functions must be a list of names, such as ["f", "g"]')
+    if functions and "matrix" in table:
+        raise InputError(f"in {source}, unspecified functions need a cdf or a density, not a matrix")
     _check_values(table, source)
     return table
 

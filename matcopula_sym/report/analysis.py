@@ -1,7 +1,7 @@
 """Everything that `matcopula check` and a report say about a family, found within one time limit."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -17,6 +17,7 @@ from ..exact.matrix import Mat
 from ..exact.provisos import deriving
 from ..exact.scalar import tidy
 from ..printing.text import readable
+from ..reading.substitution import parameters_of
 from ..theory.measures import formulas as measures
 from ..theory.measures.family_range import MeasureRange, measure_range
 from ..theory.measures.parameter_range import parameter_range
@@ -26,7 +27,7 @@ from ..theory.membership.claims import verdict_on_condition
 from ..theory.membership.implicit import is_explicit
 from ..theory.membership.requirements import membership
 from ..theory.membership.verification import answer, timed_verdict
-from ..theory.model.candidate import Model
+from ..theory.model.candidate import Formula, Model
 from ..theory.model.members import assumptions
 from ..theory.model.special_values import for_every_value
 from ..verdict import Verdict
@@ -35,9 +36,9 @@ _EXTRA_SECONDS = 3.0
 _RANGE_SECONDS = 10.0
 
 
-@dataclass
-class Analysis:
-    model: Model
+@dataclass(kw_only=True)
+class Findings:
+    formula: Formula | None
     verdict: Verdict
     #: a set of `parameter`, or a condition on all parameters
     admissible: Any = None
@@ -55,11 +56,20 @@ class Analysis:
     measures: dict[str, sp.Expr] = field(default_factory=dict)
     ranges: dict[str, MeasureRange] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    solution: Solution | None = None
     #: a "necessary" and a "sufficient" condition, where the region is not explicit
     conditions: dict[str, Any] = field(default_factory=dict)
     #: the values that each parameter takes over the region
     extents: dict[str, sp.Set] = field(default_factory=dict)
+    #: the labelled results of a general family
+    parts: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True)
+class Analysis(Findings):
+    """The findings on an ordinary family, and what they are found from."""
+
+    model: Model
+    solution: Solution | None = None
 
 
 def _find_admissible(found: Analysis) -> Verdict:
@@ -133,16 +143,21 @@ def _verdict_on_implicit_region(found: Analysis, method: str) -> Verdict:
     return Verdict("proved", reason, "bounds on the terms of the density")
 
 
-def _judge_written(found: Analysis, written: sp.Basic, seconds: float) -> str:
+def judge_written(
+    written: sp.Basic,
+    names: frozenset[sp.Symbol],
+    needed: Collection[sp.Symbol],
+    judge: Callable[[], Verdict],
+) -> str:
     """As a claim, were it one; it changes no verdict."""
     if written is sp.false:
         return "not met by the values that were set"
-    if stray := sorted(map(str, written.free_symbols - found.model.names)):
+    if stray := sorted(map(str, parameters_of(written) - names)):
         return f"not checked, since the formula has no {', '.join(stray)}"
-    if free := [str(s) for s in found.model.parameters if s not in written.free_symbols]:
+    if free := [str(s) for s in needed if s not in written.free_symbols]:
         return f"not checked, since it leaves {', '.join(free)} free"
     try:
-        verdict = verdict_on_condition(found.model, written, seconds)
+        verdict = judge()
     except (InputError, UndecidedError) as error:
         return f"not checked: {error}"
     return str(verdict.claim) + f": {verdict.reason}" * (verdict.status != "proved")
@@ -165,7 +180,7 @@ def analyse(model: Model, timeout: float | None, claim: Any = None, written: Any
     def left(share: float = 1.0) -> float:
         return max(share * (deadline - time.monotonic()), 0.2)
 
-    found = Analysis(model, Verdict("undecided", "", ""))
+    found = Analysis(model=model, formula=model.formula, verdict=Verdict("undecided", "", ""))
     if claim is not None:
         found.verdict = verdict_on_condition(model, claim, left(0.8))
         found.claim = found.verdict.claim
@@ -176,7 +191,8 @@ def analyse(model: Model, timeout: float | None, claim: Any = None, written: Any
         found.verdict = timed_verdict(timeout, lambda: answer(membership, model, {}, ""))
     found.assumptions = assumptions(model)
     if written is not sp.true:
-        found.stated_range = written, _judge_written(found, written, left(0.5))
+        judge = partial(verdict_on_condition, model, written, left(0.5))
+        found.stated_range = written, judge_written(written, model.names, model.parameters, judge)
     if not model.strays:
         _add_measures(found, left)
     if found.admissible not in (None, sp.false, sp.S.EmptySet):

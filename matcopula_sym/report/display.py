@@ -5,9 +5,11 @@ import sympy as sp
 from ..printing.tex import Writer, where_clauses
 from ..printing.tex_layout import as_math
 from ..printing.text import readable
+from ..theory.general.choice import Family
+from ..theory.general.family import GeneralFamily
 from ..theory.model.presentation import Presentation
 from ..theory.model.written import WrittenModel
-from .document import formula_line, function_lines
+from .document import formula_line, function_lines, typed_line
 
 _MOST_FUNCTIONS = 6
 _MOST_ROWS = 4
@@ -32,10 +34,18 @@ def _constructor_call(written: WrittenModel) -> str:
     return f"MatrixCopula({basis_repr(basis)}, {matrix})"
 
 
-def copula_repr(written: WrittenModel) -> str:
-    model = written.model
-    stated = model.stated if model.formula or not model.recipe else written.assumptions
-    return _constructor_call(written) + ("" if stated is sp.true else f".assuming({readable(stated)!r})")
+def _general_call(family: GeneralFamily) -> str:
+    functions = f", functions={list(family.functions)}" if family.functions else ""
+    return f"MatrixCopula.from_{family.formula.kind}({readable(family.formula.expr)!r}{functions})"
+
+
+def copula_repr(family: Family) -> str:
+    if isinstance(family, GeneralFamily):
+        call, stated = _general_call(family), family.stated
+    else:
+        call, model = _constructor_call(family), family.model
+        stated = model.stated if model.formula or not model.recipe else family.assumptions
+    return call + ("" if stated is sp.true else f".assuming({readable(stated)!r})")
 
 
 def basis_latex(basis: Presentation) -> str:
@@ -43,16 +53,22 @@ def basis_latex(basis: Presentation) -> str:
     return as_math([*function_lines(writer, basis.formulas), *where_clauses(writer)])
 
 
-def copula_latex(written: WrittenModel) -> str:
-    writer, model = Writer(), written.model
-    stated = model.stated if model.formula else written.assumptions
-    condition = [] if stated is sp.true else [rf"\text{{for }} {writer.write(stated)}"]
-    if line := formula_line(writer, model):
-        lines = [line]
+def _ordinary_lines(writer: Writer, written: WrittenModel) -> list[str]:
+    if line := formula_line(writer, written.model):
+        return [line]
+    return [
+        r"c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)",
+        f"B = {writer.write(written.general_matrix)}",
+        *function_lines(writer, written.presentation.formulas),
+    ]
+
+
+def copula_latex(family: Family) -> str:
+    writer = Writer()
+    if isinstance(family, GeneralFamily):
+        lines, stated = [typed_line(writer, family.formula)], family.stated
     else:
-        lines = [
-            r"c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)",
-            f"B = {writer.write(written.general_matrix)}",
-            *function_lines(writer, written.presentation.formulas),
-        ]
+        lines = _ordinary_lines(writer, family)
+        stated = family.model.stated if family.model.formula else family.assumptions
+    condition = [] if stated is sp.true else [rf"\text{{for }} {writer.write(stated)}"]
     return as_math([*lines, *condition, *where_clauses(writer)])

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..clock import attempt
 from ..exact.balls import CertifiedReal
@@ -12,11 +13,12 @@ from ..numerics.digits import digits_of, matrix_digits, rests_on_estimate
 from ..printing.tex import Writer, decimal, where_clauses
 from ..printing.tex_layout import BREAK, as_display, escaped
 from ..reading.symbols import u, v
+from ..theory.general.choice import Family
 from ..theory.measures.family_range import MeasureRange
-from ..theory.model.candidate import Model
+from ..theory.model.candidate import Formula, Model
 from ..theory.model.presentation import Presentation
 from ..theory.model.written import WrittenModel
-from .analysis import Analysis
+from .analysis import Analysis, Findings
 
 MEASURE_SYMBOLS = {
     "rho": r"\rho",
@@ -43,10 +45,14 @@ def function_lines(writer: Writer, functions: Any) -> list[str]:
     ]
 
 
+def typed_line(writer: Writer, formula: Formula) -> str:
+    return f"{'C' if formula.kind == 'cdf' else 'c'}(u,v) = {writer.write(formula.expr)}"
+
+
 def formula_line(writer: Writer, model: Model) -> str | None:
     """The typed formula, or the cdf if it is short."""
     if model.formula:
-        return f"{'C' if model.formula.kind == 'cdf' else 'c'}(u,v) = {writer.write(model.formula.expr)}"
+        return typed_line(writer, model.formula)
     smooth = all(len(f.pieces) == 1 for f in model.frame.functions)
     if (smooth and sum(map(bool, model.matrix.entries())) <= _MOST_PRODUCTS) or model.residual:
         return f"C(u,v) = {writer.write(model.cdf.to_expr(u, v, factored=True))}"
@@ -81,7 +87,7 @@ class _Page:
 
     def valued(self, name: str, value: sp.Expr) -> str:
         line = f"{name} = {self.writer.write(value)}"
-        if value.free_symbols or (value.is_Rational and value.q < 1000):
+        if value.free_symbols or value.has(AppliedUndef) or (value.is_Rational and value.q < 1000):
             return line
         digits = attempt(_DIGITS_SECONDS, lambda: digits_of(value, self._digits))
         return line if digits is None else rf"{line}{BREAK} \approx {decimal(digits)}{_mark(digits)}"
@@ -134,11 +140,13 @@ def _describe_gram(page: _Page, basis: Presentation) -> None:
             page.matrix(name, matrix)
 
 
-def _describe_verdict(page: _Page, found: Analysis) -> None:
+def _describe_verdict(page: _Page, found: Findings) -> None:
     verdict, writer = found.verdict, page.writer
     claim = f" The claim is {found.claim}." if found.claim else ""
     method = f"Method: {escaped(verdict.method, True)}.{claim}"
-    if verdict.status == "proved" and found.admissible is not None and not (found.claim or found.conditions):
+    # The reason for a general family says for which sizes or functions the set is exact.
+    is_whole_answer = isinstance(found, Analysis) and not (found.claim or found.conditions)
+    if verdict.status == "proved" and found.admissible is not None and is_whole_answer:
         page.text("Verdict: proved.", f"It is a copula exactly on the admissible set below. {method}")
     elif verdict.witness and verdict.value is not None and {"u", "v"} <= verdict.witness.keys():
         page.text("Verdict: refuted.", f"{method} The density is negative at a point:")
@@ -159,24 +167,47 @@ def _describe_verdict(page: _Page, found: Analysis) -> None:
         page.display([member + writer.write(found.admissible) + given])
 
 
+def _describe_ordinary(page: _Page, written: WrittenModel, assumptions: Any) -> None:
+    if line := formula_line(page.writer, written.model):
+        page.text("Family.", "")
+        page.display([line])
+    if assumptions is not sp.true:
+        page.text("Assumptions.", "The basis, the matrix and the measures below hold for")
+        page.display([page.writer.write(assumptions)])
+    _describe_functions(page, written.presentation)
+    _describe_gram(page, written.presentation)
+    page.text("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with")
+    page.matrix("B", written.general_matrix)
+
+
+def _describe_general(page: _Page, formula: Formula, assumptions: Any) -> None:
+    page.text("Family.", "")
+    page.display([typed_line(page.writer, formula)])
+    if assumptions is not sp.true:
+        page.text("Assumptions.", "The results below hold for")
+        page.display([page.writer.write(assumptions)])
+
+
+def _describe_part(page: _Page, label: str, part: Any) -> None:
+    page.text(escaped(label[0].upper() + label[1:], True) + ":", "")
+    if label == "basis":
+        page.display(function_lines(page.writer, part))
+    else:
+        page.display([page.writer.write(x) for x in (part if isinstance(part, list) else [part])])
+
+
 def family_report(
-    found: Analysis,
-    written: WrittenModel,
+    found: Findings,
+    family: Family,
     title: str | None,
     standalone: bool,
     digits: int = 10,
 ) -> str:
     page = _Page(title, digits)
-    if line := formula_line(page.writer, found.model):
-        page.text("Family.", "")
-        page.display([line])
-    if found.assumptions is not sp.true:
-        page.text("Assumptions.", "The basis, the matrix and the measures below hold for")
-        page.display([page.writer.write(found.assumptions)])
-    _describe_functions(page, written.presentation)
-    _describe_gram(page, written.presentation)
-    page.text("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with")
-    page.matrix("B", written.general_matrix)
+    if isinstance(family, WrittenModel):
+        _describe_ordinary(page, family, found.assumptions)
+    else:
+        _describe_general(page, family.formula, found.assumptions)
     _describe_verdict(page, found)
     if found.stated_range:
         page.text("Stated range.", escaped(f"It is {found.stated_range[1]}.", True))
@@ -190,6 +221,8 @@ def family_report(
         page.display(
             lines + [line for extent in found.ranges.values() for line in page.certified_ends(extent)]
         )
+    for label, part in found.parts.items():
+        _describe_part(page, label, part)
     for note in found.notes:
         page.text("Note:", escaped(note, True) + ".")
     return page.finished(standalone)

@@ -7,26 +7,24 @@ import sympy as sp
 
 from ..clock import DEFAULT_TIMEOUT
 from ..errors import InputError, MatcopulaError
-from ..exact.provisos import deriving
 from ..files.family_file import family_text, parse_family
 from ..printing.text import formula_text
-from ..reading.expressions import read_condition, read_formula, read_functions, read_matrix
-from ..reading.parameter_values import read_values
-from ..reading.symbols import in_name_order
-from .equality import same_function
+from ..reading.expressions import read_formula, read_functions, read_matrix
+from .general.choice import Family, family_of
+from .general.family import GeneralFamily
 from .membership.certificates import stated_formula
 from .model.candidate import Formula
-from .model.members import unified
 from .model.presentation import Presentation
 from .model.typed_functions import typed_frame, typed_partition
 from .model.written import WrittenModel
+from .questions import ordinary, questions_for
 
 
-def _whole_family(table: Mapping[str, Any]) -> WrittenModel:
-    if "cdf" in table:
-        return WrittenModel.of_formula(Formula("cdf", read_formula(table["cdf"])), DEFAULT_TIMEOUT)
-    if "density" in table:
-        return WrittenModel.of_formula(Formula("density", read_formula(table["density"])), DEFAULT_TIMEOUT)
+def _whole_family(table: Mapping[str, Any]) -> Family:
+    for kind in ("cdf", "density"):
+        if kind in table:
+            formula = Formula(kind, read_formula(table[kind], table.get("functions", ())))
+            return family_of(formula, timeout=DEFAULT_TIMEOUT)
     if "basis" in table:
         basis = Presentation(typed_frame(read_functions(table["basis"]), centre=False))
         return WrittenModel(basis.model_of_matrix(read_matrix(table["matrix"])), basis)
@@ -34,17 +32,25 @@ def _whole_family(table: Mapping[str, Any]) -> WrittenModel:
     return WrittenModel(basis.model_of_weights(read_matrix(table["matrix"])), basis)
 
 
-def from_table(table: Mapping[str, Any]) -> WrittenModel:
-    written = _whole_family(table)
+def from_table(table: Mapping[str, Any]) -> Family:
+    family = _whole_family(table)
     if "assuming" in table:
-        written = written.restricted(read_condition(table["assuming"], in_name_order(written.model.names)))
-    written = written.substituted(read_values(table.get("set"), {}, written.model.names))
-    return written.orthonormal(table["orthonormal"]) if "orthonormal" in table else written
+        family = questions_for(family).assuming(table["assuming"])
+    family = questions_for(family).substituted(table.get("set"), {})
+    return ordinary(family).orthonormal(table["orthonormal"]) if "orthonormal" in table else family
 
 
-def to_table(written: WrittenModel, name: str | None) -> dict[str, Any]:
-    model, symmetric = written.model, written.presentation.is_symmetric
+def _general_table(family: GeneralFamily) -> dict[str, Any]:
+    table: dict[str, Any] = {family.formula.kind: formula_text(family.formula.expr)}
+    table |= {"functions": list(family.functions)} if family.functions else {}
+    return table | ({} if family.stated is sp.true else {"assuming": formula_text(family.stated)})
+
+
+def to_table(written: Family, name: str | None) -> dict[str, Any]:
     table: dict[str, Any] = {} if name is None else {"name": str(name)}
+    if isinstance(written, GeneralFamily):
+        return table | _general_table(written)
+    model, symmetric = written.model, written.presentation.is_symmetric
     if model.formula or model.strays:
         kind, expr = stated_formula(model)
         table[kind] = formula_text(expr)
@@ -59,13 +65,12 @@ def to_table(written: WrittenModel, name: str | None) -> dict[str, Any]:
     return table
 
 
-def checked_text(written: WrittenModel, name: str | None) -> str:
+def checked_text(written: Family, name: str | None) -> str:
     """The text of a family file that reads back as this copula."""
     text = family_text(to_table(written, name))
     try:
         again = from_table(parse_family(text, "the file"))
-        with deriving():
-            same = same_function(*unified([again.model, written.model]))
+        same = questions_for(again).is_same(written)
     except MatcopulaError:
         same = False
     if not same:

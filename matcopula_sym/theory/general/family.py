@@ -9,7 +9,8 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ...errors import InputError
+from ...errors import InputError, TimeLimitError, UndecidedError
+from ...reading.applied import functions_in
 from ...reading.substitution import parameters_of
 from ...reading.symbols import in_name_order, u, v
 from ...verdict import Verdict
@@ -44,6 +45,11 @@ class GeneralFamily(ABC):
         """Every symbol that may be given a value."""
         return frozenset({*self.parameters, *parameters_of(self.stated)})
 
+    @cached_property
+    def functions(self) -> tuple[str, ...]:
+        """The names of the unspecified ones."""
+        return tuple(f.name for f in functions_in(self.formula.expr))
+
     @property
     @abstractmethod
     def advice(self) -> str:
@@ -57,6 +63,10 @@ class GeneralFamily(ABC):
     def assumptions(self) -> Boolean:
         """Where its formulas hold."""
 
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        raise self.refusal()
+
     @abstractmethod
     def with_values(self, given: Mapping[Any, Any]) -> tuple[Formula, Boolean]:
         """(the formula, what is stated) after `subs`. The keys and values are as the user gave them."""
@@ -67,6 +77,14 @@ class GeneralFamily(ABC):
 
     @abstractmethod
     def measure(self, name: str) -> sp.Expr: ...
+
+    def sigma(self) -> sp.Expr:
+        """Schweizer and Wolff's, by its definition."""
+        gap = sp.Abs(self.value("cdf", u, v) - u * v, evaluate=False)
+        return 12 * sp.Integral(gap, (u, 0, 1), (v, 0, 1))
+
+    def tails(self) -> tuple[sp.Expr, sp.Expr]:
+        raise self.refusal()
 
     @abstractmethod
     def expectation(self, f: sp.Expr, g: sp.Expr) -> sp.Expr:
@@ -84,6 +102,18 @@ class GeneralFamily(ABC):
 
     @abstractmethod
     def admissible_region(self) -> Boolean: ...
+
+    def necessary_condition(self) -> Boolean:
+        """The region, or where that is not known, only what was stated."""
+        try:
+            return self.admissible_region()
+        except TimeLimitError:
+            raise
+        except UndecidedError:
+            return self.stated
+
+    def sufficient_condition(self) -> Boolean:
+        return self.admissible_region()
 
     @abstractmethod
     def findings(self, measures: Mapping[str, sp.Expr]) -> tuple[Verdict, Remarks]:

@@ -1,6 +1,6 @@
 """What is linear in the matrix B: E f(U)g(V) = (∫fψ)ᵀ B (∫gψ), regression, and Pearson's correlation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -82,6 +82,14 @@ def pearson(model: Model, x: sp.Expr, y: sp.Expr) -> sp.Expr:
     return tidy(covariance / to_number(outside)) / inside
 
 
+def correlation(moment: Callable[[sp.Expr, sp.Expr], sp.Expr], x: sp.Expr, y: sp.Expr) -> sp.Expr:
+    """`pearson` for any family, given its E f(U)g(V)."""
+    first, second = margin_of(x), margin_of(y)
+    scale = tidy(first.variance) if first.variance == second.variance else first.deviation * second.deviation
+    terms = sp.Add.make_args(moment(x, y) - tidy(first.mean) * tidy(second.mean))
+    return sp.Add(*(term / scale for term in terms))
+
+
 def regression(model: Model, given: Any = "u") -> sp.Expr:
     """E(V | U = u) as a formula in u, or with given="v", E(U | V = v) in v."""
     if (variable := {"u": u, "v": v}.get(str(given).strip().lower())) is None:
@@ -110,6 +118,15 @@ def _is_settled(need: sp.Basic, nonzero: Sequence[Any]) -> bool:
     return any(not generators_of(denominator(numerator(x) / factor)) for x in nonzero)
 
 
+def in_own_names(
+    exprs: Sequence[sp.Expr], names: Iterable[sp.Symbol], variable: sp.Symbol = t
+) -> list[sp.Expr]:
+    """Formulas in t, in which a symbol that is named like one of `names` is that one."""
+    own, symbols = {name_key(s): s for s in names}, {s for expr in exprs for s in expr.free_symbols} - {t}
+    renaming = unification(symbols) | {s: own[name_key(s)] for s in symbols if name_key(s) in own}
+    return [expr.xreplace(renaming | {t: variable}) for expr in exprs]
+
+
 def _for_every_value(
     work: Callable[[Model, sp.Expr, sp.Expr], tuple[sp.Expr, list[Any]]],
     written: WrittenModel,
@@ -120,10 +137,8 @@ def _for_every_value(
     model, symbols = written.model, {s for expr in exprs for s in expr.free_symbols} - {t}
     if not symbols:
         return written.formulas(lambda member: [work(member, *exprs)[0]], timeout)[0]
-    own = {name_key(s): s for s in model.names}
-    renaming = unification(symbols) | {s: own[name_key(s)] for s in symbols if name_key(s) in own}
     # They travel as formulas in u, since t may be a parameter of the family.
-    carried = [expr.xreplace(renaming | {t: u}) for expr in exprs]
+    carried = in_own_names(exprs, model.names, u)
     settled: list[Any] = []
 
     def of_parts(stand_in: Model) -> list[sp.Expr]:
@@ -142,7 +157,7 @@ def _for_every_value(
     return with_warning(lambda: within(timeout, derive, "finding the formula"), model.stated)
 
 
-def _read_function(given: Any, name: str) -> sp.Expr:
+def read_function(given: Any, name: str) -> sp.Expr:
     try:
         return read_functions([given])[0]
     except InputError as error:
@@ -151,7 +166,7 @@ def _read_function(given: Any, name: str) -> sp.Expr:
 
 def expectation_of(written: WrittenModel, f: Any, g: Any, timeout: float | None) -> sp.Expr:
     """`expectation` for a user's arguments, with cases or a warning for the parameters of all three."""
-    exprs = [_read_function(f, "f"), _read_function(g, "g")]
+    exprs = [read_function(f, "f"), read_function(g, "g")]
     return _for_every_value(lambda *given: (expectation(*given), []), written, exprs, timeout)
 
 

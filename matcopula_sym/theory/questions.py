@@ -1,0 +1,141 @@
+"""The questions that both ordinary and general families answer, behind one set of methods."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ..clock import within
+from ..exact.provisos import deriving
+from ..exact.scalar import tidy
+from ..reading.expressions import read_condition
+from ..reading.parameter_values import by_parameter, read_values
+from ..reading.symbols import in_name_order
+from ..verdict import Verdict
+from .equality import fingerprint, same_function
+from .general.choice import Family
+from .general.family import GeneralFamily
+from .general.questions import GeneralQuestions
+from .measures import moments
+from .measures.formulas import measure, tail_coefficients
+from .measures.sigma import schweizer_wolff
+from .membership import admissible, explicit_bounds, regions
+from .membership.claims import verdict_on_ranges, verdict_on_stated_claim
+from .membership.requirements import membership
+from .model.candidate import Model
+from .model.evaluation import as_typed, evaluated
+from .model.members import unified
+from .model.special_values import with_warning
+from .model.written import WrittenModel
+
+T = TypeVar("T")
+
+
+def timed(model: Model, work: Callable[[Model], T], timeout: float | None, what: str) -> T:
+    return with_warning(lambda: within(timeout, lambda: work(model), what), model.stated)
+
+
+@dataclass(frozen=True, eq=False)
+class OrdinaryQuestions:
+    """For one finite basis and matrix. Arguments of type `Any` are as the user gave them."""
+
+    family: WrittenModel
+
+    @property
+    def _model(self) -> Model:
+        return self.family.model
+
+    @property
+    def names(self) -> frozenset[sp.Symbol]:
+        return self._model.names
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        return self._model.parameters
+
+    @property
+    def stated(self) -> Boolean:
+        return self._model.stated
+
+    @property
+    def assumptions(self) -> Boolean:
+        return self.family.assumptions
+
+    def matrix(self) -> sp.ImmutableMatrix:
+        return self.family.matrix()
+
+    def assuming(self, condition: Any) -> Family:
+        return self.family.restricted(read_condition(condition, in_name_order(self.names)))
+
+    def substituted(self, values: Any, named: Mapping[str, Any]) -> Family:
+        return self.family.substituted(read_values(values, named, self.names))
+
+    def value(self, kind: str, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+        if (typed := as_typed(self._model, kind, x, y)) is not None:
+            return typed
+        return self.family.formulas(lambda model: [evaluated(model, kind, x, y)])[0]
+
+    def measure(self, name: str, timeout: float | None) -> sp.Expr:
+        return self.family.formulas(lambda model: [tidy(measure(model, name))], timeout)[0]
+
+    def sigma(self, timeout: float | None) -> sp.Expr:
+        return self.family.formulas(lambda model: [schweizer_wolff(model)], timeout)[0]
+
+    def tails(self, timeout: float | None) -> tuple[sp.Expr, sp.Expr]:
+        lower, upper = self.family.formulas(lambda model: list(map(tidy, tail_coefficients(model))), timeout)
+        return lower, upper
+
+    def expectation(self, f: Any, g: Any, timeout: float | None) -> sp.Expr:
+        return moments.expectation_of(self.family, f, g, timeout)
+
+    def regression(self, given: str, timeout: float | None) -> sp.Expr:
+        return moments.regression_of(self.family, given, timeout)
+
+    def pearson(self, x: Any, y: Any, timeout: float | None) -> sp.Expr:
+        return moments.pearson_of(self.family, x, y, timeout)
+
+    def verdict(self, ranges: Any, named: Mapping[str, Any], timeout: float | None) -> Verdict:
+        if isinstance(ranges, str | bool | Boolean):
+            return verdict_on_stated_claim(self._model, ranges, named, timeout)
+        claimed = by_parameter(ranges, named, self.names)
+        return verdict_on_ranges(
+            membership, self._model, claimed, timeout, "admissible_set() or admissible_region()"
+        )
+
+    def admissible_set(self, parameter: sp.Symbol | None, timeout: float | None) -> sp.Set:
+        chosen = admissible.chosen_parameter(self._model, parameter)
+        return timed(
+            self._model, lambda x: regions.admissible_set(x, chosen), timeout, "finding the admissible set"
+        )
+
+    def admissible_region(self, timeout: float | None) -> Boolean:
+        return timed(self._model, regions.admissible_region, timeout, "finding the admissible region")
+
+    def necessary_condition(self, timeout: float | None) -> Boolean:
+        return timed(self._model, explicit_bounds.necessary_condition, timeout, "finding a condition")
+
+    def sufficient_condition(self, timeout: float | None) -> Boolean:
+        return timed(self._model, explicit_bounds.sufficient_condition, timeout, "finding a condition")
+
+    def is_same(self, other: Family) -> bool:
+        with deriving():
+            return isinstance(other, WrittenModel) and same_function(*unified([self._model, other.model]))
+
+    def fingerprint(self) -> int:
+        return fingerprint(self._model)
+
+
+Questions: TypeAlias = OrdinaryQuestions | GeneralQuestions
+
+
+def questions_for(family: Family) -> Questions:
+    return GeneralQuestions(family) if isinstance(family, GeneralFamily) else OrdinaryQuestions(family)
+
+
+def ordinary(family: Family) -> WrittenModel:
+    """For what a general family cannot be asked."""
+    if isinstance(family, GeneralFamily):
+        raise family.refusal()
+    return family
