@@ -3,7 +3,7 @@
 Afterwards every function, fraction, root, bar, sum, indicator and `cases` block is one operand.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from .ambiguity import TRIGONOMETRIC, Judge, holds_pi
 from .constructs import big_operator, cases, indicator, ranges_of_call
 from .grammar import evaluate
 from .indices import SUMS, Indices, full_name, is_big
+from .named_sets import NamedSets
 from .shorthand import arranged_set, as_condition, is_written_set
 from .symbols import name_key
 from .tokens import (
@@ -30,6 +31,7 @@ from .tokens import (
     is_whole,
     mark,
     may_indicate,
+    names_in,
     refuse,
     spelled,
     split,
@@ -59,7 +61,7 @@ class Arranger:
         indices: Indices,
         is_code: bool,
         defined: Collection[str],
-        sets: Mapping[str, list[Token]],
+        sets: NamedSets,
     ) -> None:
         self.style, self.sets = style, sets
         self._indices, self._is_code, self._defined = indices, is_code, defined
@@ -122,6 +124,8 @@ class Arranger:
             return self._call(token, pending, depth)
         if token.kind == "NAME" and {name_key(full_name(token)), f"{token.value}_"} & set(self._defined):
             return self._defined_call(token, pending, depth)
+        if self._is_binomial(token, pending):
+            return self._call(replace(token, kind="CALL", value="binomial"), pending, depth)
         if token.kind == "NAME" and self._is_greek_function(token, pending):
             return self._call(replace(token, kind="CALL", value=GREEK_FUNCTIONS[token.value]), pending, depth)
         if token.sub and token.kind != "NAME":
@@ -138,7 +142,7 @@ class Arranger:
         if token.sub:
             inner = token.sub.items
             is_set = is_written_set(inner) or (token.sub.value != "{" and is_written_set([token.sub]))
-            return holds_relation(inner) or is_set or (is_name(inner) and full_name(inner[0]) in self.sets)
+            return holds_relation(inner) or is_set or any(map(self.sets.find, inner[:1]))
         return _is_bracket(pending) and has(unwrapped(pending[-1:]), "REL", "AMPERSAND", "AND", "OR")
 
     @staticmethod
@@ -146,6 +150,17 @@ class Arranger:
         if token.sub or not _is_bracket(pending):
             return True
         return token.value in ("Lambda", "Beta") and not has(pending[-1].items, "COMMA")
+
+    def _is_binomial(self, name: Token, pending: list[Token]) -> bool:
+        """C(n, k) in a sum over k. C(i, j) may be a coefficient, and C(1/2, k/n) a value of a copula."""
+        if not name.means("NAME", "C") or name.sub or not pending or not pending[-1].means("GROUP", "("):
+            return False
+        inner = pending[-1].items
+        is_whole_number = all(
+            is_whole(item) or item.kind in ("NAME", "PLUS", "MINUS", "STAR", "COMMA") for item in inner
+        )
+        runs = [bool(names_in(part) & self._indices.letters) for part in split(inner, "COMMA")]
+        return is_whole_number and runs == [False, True] and not holds_variable(inner)
 
     def _is_greek_function(self, name: Token, pending: list[Token]) -> bool:
         """SymPy prints Γ(x) as gamma(x), which an author means as a product."""
@@ -166,6 +181,8 @@ class Arranger:
             return cases(token, self)
         if token.value in ("[)", "(]"):
             refuse(token, "these brackets do not match; an interval belongs after ∈")
+        if token.value == "{" and len(halves := split(token.items, "CHOOSE")) == 2:
+            return replace(call(r"\binom", map(self._arrange, halves), token), sub=token.sub)
         inner = self._arrange(token.items)
         if token.value in _NAMED_BRACKETS:
             return replace(call(token.value, [inner], token), sub=token.sub)

@@ -91,12 +91,19 @@ def ranges_of_call(items: list[Token], bracket: Token) -> list[Token]:
     return listed([term, *(spans[::-1] if bracket.value == "[" else spans)], bracket).items
 
 
+def _is_modulus(side: list[Token]) -> bool:
+    return len(side) == 1 and side[0].means("GROUP", "abs")
+
+
 def _spans(sign: Token, lower: list[Token], upper: Token | None, reader: Building) -> list[list[Token]]:
     """(index, first, last) for each index, outermost first."""
     sides, relations = split(lower, "REL"), [item.value for item in lower if item.kind == "REL"]
     spans = []
     if relations == ["=="] and upper:
         spans = [(name, reader.arrange(sides[1]), [upper]) for name in split(sides[0], "COMMA")]
+    elif relations in (["<"], ["<="]) and not upper and _is_modulus(sides[0]):
+        last = [*reader.arrange(sides[1]), mark("MINUS", "-", sign), whole(int(relations == ["<"]), sign)]
+        spans = [(sides[0][0].items, [mark("MINUS", "-", sign), group(last, sign)], last)]
     elif len(relations) > 1 and set(relations) <= {"<", "<="} and not upper:
         first, last = reader.arrange(sides[0]), reader.arrange(sides[-1])
         last += [mark("MINUS", "-", sign), whole(int(relations[-1] == "<"), sign)]
@@ -119,6 +126,10 @@ def big_operator(sign: Token, pending: list[Token], reader: Building, depth: int
     lower = sign.sub.items if sign.sub else []
     if sign.value == "Integral":
         return _integral(sign, lower, upper, pending, reader, depth)
+    sides = split(lower, "REL")
+    has_both_signs = sign.value in ("Sum", "Sigma") and len(sides) == 3 and _is_modulus(sides[1])
+    if has_both_signs:  # 0 < |j| ≤ p
+        lower = [x for item in lower for x in (item.items if item is sides[1][0] else [item])]
     spans, letters = _spans(sign, lower, upper, reader), running_letters(sign)
     term = [pending.pop()] if has(pending[-1:], "MINUS") else []
     is_product = sign.value in ("Product", r"\Pi")
@@ -135,7 +146,12 @@ def big_operator(sign: Token, pending: list[Token], reader: Building, depth: int
             break
         if names_in([item]) & letters and not any(map(is_big, item.items)):
             ask(item, "an index after the end of its sum", "Σ (a + b)", "another letter outside the sum")
-    return call("Product" if is_product else "Sum", [reader.finished(term), *spans[::-1]], sign)
+    term = reader.finished(term)
+    if has_both_signs:
+        if len(spans) != 1:
+            refuse(sign, "the bars hold one index, as in 0 < |j| <= p")
+        term = [call(r"\both signs", [term, *split(spans[0][0].items, "COMMA")[:2]], sign)]
+    return call("Product" if is_product else "Sum", [term, *spans[::-1]], sign)
 
 
 def _integral(

@@ -5,8 +5,10 @@ theta*u*v*(1 - u)*(1 - v)/10 + u*v
 """
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import Any, NamedTuple
 
 import mpmath
@@ -16,11 +18,12 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from .. import limits
-from ..clock import attempt
 from ..errors import InputError, UndefinedError
 from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from .applied import applied, functions_in, with_applications
+from .closed_forms import with_closed_sums
+from .coefficients import general_coefficient, open_stems
 from .function_names import declared_functions, function_key
 from .logic import in_plain_terms, is_condition, number
 from .numerals import NOT_FINITE, without_floats
@@ -35,7 +38,6 @@ from .symbols import in_name_order, name_key, t, u, unification, v
 _PAIRS = (("u", "v"), ("x", "y"), ("u1", "u2"), ("x1", "x2"))
 _THIRD_VARIABLES = {"w", "z", "u3", "x3"}
 _DENSITY_NAMES = ("c", "density", "pdf")
-_CLOSING_SECONDS = 5.0
 
 
 class Statement(NamedTuple):
@@ -44,17 +46,6 @@ class Statement(NamedTuple):
     expr: sp.Expr
     stated: Boolean
     is_density: bool
-
-
-def _closed(total: Any) -> sp.Expr:
-    """SymPy's closed form of a Sum or Product, if it has a plain one."""
-    has_whole_limits = all(end.is_Integer for _, *ends in total.limits for end in ends)
-    if has_whole_limits and all(first <= last for _, first, last in total.limits):
-        return with_values(total, {})
-    if total.has(sp.Indexed) and not has_whole_limits:
-        return total
-    closed = attempt(_CLOSING_SECONDS, total.doit)
-    return total if closed is None or closed.has(sp.Sum, sp.Product, sp.hyper) else closed
 
 
 def _inspect(expr: sp.Basic, what: str, is_text: bool, may_be_open: bool) -> sp.Expr:
@@ -73,7 +64,7 @@ def _inspect(expr: sp.Basic, what: str, is_text: bool, may_be_open: bool) -> sp.
     if sp.Derivative in kinds:
         expr = expr.replace(lambda e: isinstance(e, sp.Derivative), lambda e: e.doit())
     if kinds & {sp.Sum, sp.Product} and not is_text:
-        expr = expr.replace(lambda e: isinstance(e, sp.Sum | sp.Product), _closed)
+        expr = with_closed_sums(expr)
     if sp.Indexed in kinds:
         expr = with_values(expr, {})
         if not expr.has(sp.Sum, sp.Product):
@@ -182,7 +173,14 @@ def _given(
         s for total in expr.atoms(sp.Sum, sp.Product) for span in total.limits for s in span.free_symbols
     }
     if known_sizes := {key: x for key, x in given.items() if name_key(key) in map(name_key, sizes & names)}:
-        names |= parameters_of(with_values(expr, known_sizes)) - {u, v}
+        expr = with_values(expr, known_sizes)
+        names |= parameters_of(expr) - {u, v}
+    for stem, key in product(open_stems(expr), given):
+        if re.fullmatch(rf"{re.escape(stem)}[0-9_]+", name_key(key)):
+            raise InputError(
+                f"{key} is one coefficient of a sum; give the limits of that sum values too, "
+                f"or give all the coefficients, as in {stem}_j = 1/j"
+            )
     return match_parameters(given, in_name_order({*names, *others}))
 
 
@@ -251,9 +249,45 @@ def with_function_values(
     return expr, stated, others
 
 
+def _for_each_coefficient(stated: Boolean, expr: sp.Expr, values: Mapping[Any, Any]) -> Boolean:
+    """What is stated of a_j, said of each coefficient that the sizes among `values` bring in."""
+    if stated == sp.true or not open_stems(expr):
+        return stated
+    ends = [end for total in expr.atoms(sp.Sum, sp.Product) for span in total.limits for end in span[1:]]
+    names = {name_key(s) for end in ends for s in end.free_symbols} & set(map(name_key, parameters_of(expr)))
+    given = {
+        name_key(key): read_constant(x, f"the value of {key}")
+        for key, x in values.items()
+        if name_key(key) in names
+    }
+    sizes = {key: value for key, value in given.items() if value.is_number}
+    written = with_values(expr, sizes)
+    return for_each_index(with_values(stated, sizes), parameters_of(written), open_stems(written))
+
+
+def _with_general_coefficients(
+    expr: sp.Expr, stated: Boolean, values: Mapping[Any, Any]
+) -> tuple[sp.Expr, Boolean, dict[Any, Any]]:
+    """Puts in the `values` such as a_j = 1/j, and returns the others too."""
+    stated = _for_each_coefficient(stated, expr, values)
+    general = {key: found for key in values if (found := general_coefficient(key, expr))}
+    if len({found.stem for found in general.values()}) < len(general):
+        raise InputError("the coefficients of a sum are given twice; keep one formula")
+    for key, found in general.items():
+        term = found.as_term(read_constant(values[key], f"the value of {key}"), expr)
+        if open_stems(term) & {other.stem for other in general.values() if other != found}:
+            raise InputError(f"the value of {key} holds coefficients that are given too; give them in turn")
+        expr, stated = _with_one_of_each_name(found.put_into(expr, term), found.put_into_stated(stated, term))
+    return expr, stated, {key: value for key, value in values.items() if key not in general}
+
+
 def with_given_values(expr: sp.Expr, stated: Boolean, values: Mapping[Any, Any]) -> tuple[sp.Expr, Boolean]:
-    """The `values` of functions go in first, so that the others may name their parameters."""
-    expr, stated, values = with_function_values(expr, stated, values)
+    """Functions and general coefficients go in first, so that the other `values` may name their parameters.
+
+    >>> with_given_values(read_formula("Sum(a[j] (uv)^j, (j, 1, p))"), sp.true, {"a_j": "j/p", "p": 2})
+    (u**2*v**2 + u*v/2, True)
+    """
+    expr, stated, values = _with_general_coefficients(*with_function_values(expr, stated, values))
     given = _given(expr, values, parameters_of(stated))
     expr, stated = _with_one_of_each_name(with_values(expr, given), with_values(stated, given))
     if expr.has(sp.nan, sp.zoo):
@@ -276,6 +310,7 @@ def read_statement(value: Any, values: Mapping[Any, Any] | None = None, function
     first, second = _variables(found, {name_key(s) for s in parameters_of(found.value)})
     expr, stated = _renamed(found.value, {first: u, second: v}), _stated(value, found, (first, second))
     expr, stated, values = with_function_values(expr, stated, values or {})
+    expr, stated, values = _with_general_coefficients(expr, stated, values)
     given = _given(expr, values) if values else {}
     if stated != sp.true:
         names = parameters_of(expr)
@@ -284,8 +319,9 @@ def read_statement(value: Any, values: Mapping[Any, Any] | None = None, function
             for s, x in given.items()
             if s in names and any(s in e.limits[-1] for e in expr.atoms(sp.Sum))
         }
-        names |= set(given) | parameters_of(with_values(expr, sizes))
-        stated = _renamed(for_each_index(stated, names), {name_key(s): s for s in names})
+        written = with_values(expr, sizes)
+        names |= set(given) | parameters_of(written)
+        stated = _renamed(for_each_index(stated, names, open_stems(written)), {name_key(s): s for s in names})
         stated = with_values(stated, given)
     is_density = found.heading is not None and found.heading.name in _DENSITY_NAMES
     return Statement(with_values(expr, given) if given else expr, stated, is_density)

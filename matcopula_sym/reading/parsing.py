@@ -22,6 +22,7 @@ from .grammar import evaluate
 from .indices import Indices, full_name
 from .logic import is_condition
 from .look_alikes import refuse_look_alikes
+from .named_sets import NamedSets, refers_to
 from .scanner import Scanner
 from .shorthand import is_unknown_set, is_written_set
 from .substitution import named
@@ -94,8 +95,8 @@ class _Text:
             if is_signed if has_own_t else role_of_t == "either":
                 raise Unreadable(words[0][0], as_product_or_name("".join(words[0][1]), words[0][1]))
 
-    def arranger(self, defined: Collection[str] = (), sets: Any = None) -> Arranger:
-        return Arranger(self._style, self.indices, self._is_code, defined, sets or {})
+    def arranger(self, defined: Collection[str] = (), sets: NamedSets | None = None) -> Arranger:
+        return Arranger(self._style, self.indices, self._is_code, defined, sets or NamedSets())
 
 
 def _condition(items: list[Token], arranger: Arranger) -> Boolean:
@@ -116,7 +117,7 @@ def _settled(value: Any) -> Any:
     return value.xreplace({x: named(x.base.name, x.indices) for x in loose}) if loose else value
 
 
-def _says_nothing(clause: list[Token], sets: Any) -> bool:
+def _says_nothing(clause: list[Token], sets: NamedSets) -> bool:
     """θ ∈ Θ, with no word of what Θ is."""
     subject, *rest = split(clause, "REL")
     is_membership = len(rest) == 1 and clause[len(subject)].value == "in"
@@ -133,11 +134,11 @@ def _statement(text: _Text) -> Parsed:
     if not formula:
         raise InputError("the formula is empty")
     written, conditions = clauses.clauses_in(rest)
-    sets, heads = {}, []
+    sets, heads = NamedSets(text.indices.letters), []
     for left, body in written:
         if len(left) == 1 and is_written_set(body):
-            if _names_a_set(left[0], formula, conditions):
-                sets[full_name(left[0])] = body
+            if _names_a_set(left[0], body, formula, conditions):
+                sets.add(left[0], body)
             else:
                 conditions.append([left[0], Token("REL", "in", left[0].position), *body])
         elif not body:
@@ -187,13 +188,14 @@ def _statement(text: _Text) -> Parsed:
     return Parsed(value, heading, stated, conditions[0][0].position if conditions else 0)
 
 
-def _names_a_set(name: Token, formula: list[Token], conditions: list[list[Token]]) -> bool:
+def _names_a_set(name: Token, body: list[Token], formula: list[Token], conditions: list[list[Token]]) -> bool:
     """Is the A of "A = [0, 1]" a set, or a parameter with that range?"""
     everything = [*formula, *(item for clause in conditions for item in clause)]
     levels = [everything, *(item.items for item in walk(everything, subscripts=True))]
     uses = [b for level in levels for a, b in zip(level, level[1:]) if a.means("REL", "in", "not in")]
-    uses += [item.sub.items[0] for item in walk(everything) if item.sub and item.sub.items]
-    return any(use.kind == "NAME" and full_name(use) == full_name(name) for use in uses)
+    scripts = [item.sub.items for item in walk(everything) if item.sub]
+    uses += [part[0] for script in scripts for part in split(script, "STAR", "UNION") if part]
+    return any(refers_to(use, name, body) for use in uses)
 
 
 def guarded(text: str, work: Callable[[], T]) -> T:

@@ -1,6 +1,7 @@
 """What trailing conditions say: of the variables, that they lie in [0, 1]; of the parameters, anything."""
 
 import re
+from collections.abc import Collection
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -34,13 +35,18 @@ def about_parameters(found: Parsed, variables: set[str]) -> Boolean:
     return sp.And(*(test for test in kept if idle.isdisjoint(map(name_key, test.free_symbols))))
 
 
-def for_each_index(stated: Boolean, parameters: set[sp.Symbol]) -> Boolean:
-    """With parameters θ₁ and θ₂, "|θ_j| ≤ 1" is said of both, or of those that "j = 1, 2" allows."""
+def for_each_index(stated: Boolean, parameters: set[sp.Symbol], open_stems: Collection[str] = ()) -> Boolean:
+    """With parameters θ₁ and θ₂, "|θ_j| ≤ 1" is said of both, or of those that "j = 1, 2" allows.
+
+    It is left as it is while a sum with symbolic limits runs over θ_j, which is then among the `open_stems`.
+    """
     by_key = {name_key(parameter): parameter for parameter in parameters}
     general: dict[sp.Symbol, tuple[str, str]] = {}
     for symbol in parameters_of(stated):
         if (key := name_key(symbol)) not in by_key and (match := re.fullmatch(r"(\w+?)_([i-n]{1,2})", key)):
             general[symbol] = match[1], match[2]
+    if any(stem in open_stems for stem, _ in general.values()):
+        return stated
     letters = {letter for _, index in general.values() for letter in index} - set(by_key)
     tests = sp.And.make_args(stated)
     bounds = [test for test in tests if letters & set(map(name_key, test.free_symbols))]

@@ -1,12 +1,12 @@
 """The shorthand of conditions, "0 ≤ u, v ≤ 1" and "(u, v) ∈ [0, 1)²", spelled out for the grammar."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol
 
 import sympy as sp
 
-from .indices import full_name
+from .named_sets import NamedSets
 from .tokens import (
     Gap,
     Token,
@@ -41,7 +41,7 @@ _JOINTS = ("COMMA", "SEMICOLON", "FILLER", "AND", "OR")
 class Arranging(Protocol):
     """What the stages that rewrite one construct need of the arranger."""
 
-    sets: Mapping[str, list[Token]]
+    sets: NamedSets
     arrange: Callable[[list[Token]], list[Token]]
     value_of: Callable[[list[Token]], Any]
 
@@ -50,8 +50,8 @@ def is_written_set(items: list[Token]) -> bool:
     return bool(items) and items[0].kind == "GROUP" and has(items[0].items, "COMMA", "SEMICOLON")
 
 
-def is_unknown_set(items: list[Token], sets: Mapping[str, Any]) -> bool:
-    return is_name(items) and items[0].value not in _SET_NAMES and full_name(items[0]) not in sets
+def is_unknown_set(items: list[Token], sets: NamedSets) -> bool:
+    return is_name(items) and items[0].value not in _SET_NAMES and not sets.find(items[0])
 
 
 def _listed_points(parts: list[list[Token]], at: Token, reader: Arranging) -> Token:
@@ -84,8 +84,10 @@ def _simple_set(items: list[Token], at: Token, reader: Arranging) -> Token:
     first, *scripts = items or [at]
     if len(scripts) == 2 and scripts[0].kind == "POW" and spelled(*unwrapped(scripts[1:])) == "2":
         return call(r"\cartesian", [[_simple_set([first], at, reader)]] * 2, first)
-    if first.kind == "NAME" and full_name(first) in reader.sets and not scripts:
-        return arranged_set(reader.sets[full_name(first)], first, reader)
+    if not scripts and (named := reader.sets.find(first)):
+        members = arranged_set(named.body, first, reader)
+        pairs = [reader.arrange(part) for pair in zip(named.letters, named.indices) for part in pair]
+        return call(r"\set at", [[members], *pairs], first) if pairs else members
     if first.kind in ("SET", "NAME") and first.value in _SET_NAMES:
         marks = [*(first.sub.items if first.sub else ()), *scripts]
         script = "".join(str(x.value) for m in marks for x in unwrapped([m]) if x.kind != "POW")

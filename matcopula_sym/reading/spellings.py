@@ -59,6 +59,7 @@ SIGNS = _table(
         ("CLOSE", "ceiling"): r"⌉ \rceil \[RightCeiling]",
         ("MACRO", r"\frac"): r"\frac \dfrac \tfrac \cfrac \nicefrac \sfrac",
         ("MACRO", r"\binom"): r"\binom \dbinom \tbinom",
+        ("CHOOSE", "choose"): r"\choose",
         ("MACRO", r"\bar"): r"\bar \overline",
         ("MACRO", r"\sqrt"): r"√ \sqrt",
         ("BIG", "Sum"): r"∑ \sum",

@@ -10,7 +10,7 @@ from ..numerics.minimum import Minimum
 from . import logic
 from .logic import condition, number
 from .sizes import check_small, checked_power
-from .substitution import indexed, repeated
+from .substitution import indexed, repeated, with_values
 from .symbols import VARIABLE_KEYS, name_key
 
 #: APPLIED(name, order of derivative, *arguments) stands for a function until its definition is put in.
@@ -68,6 +68,20 @@ def _over_ranges(kind: Any) -> Callable[..., sp.Expr]:
         return total
 
     return build
+
+
+def _with_both_signs(term: Any, index: sp.Symbol, first: Any) -> sp.Expr:
+    """The terms j and −j of a sum over first ≤ |j|."""
+    if not (number(first).is_Integer and first > 0):
+        raise ValueError("a lower bound on |j| must be a number that leaves out 0, as in 0 < |j| <= p")
+    return number(term) + with_values(number(term), {index: -index})
+
+
+def _set_at(members: logic.Region, *pairs: Any) -> logic.Region:
+    """The set I_j with a value for j; `pairs` are letters and their values in turn."""
+    places = [sp.Dummy(real=True) for _ in range(members.dimension)]
+    test, indices = members.holds(*places), dict(zip(pairs[::2], map(number, pairs[1::2])))
+    return members._replace(holds=lambda *point: with_values(test, indices | dict(zip(places, point))))
 
 
 def _integral(integrand: Any, *ranges: Any) -> sp.Expr:
@@ -190,6 +204,7 @@ _OTHER_NAMES = {
     "Integral": "integrate Integrate",
     "binomial": "choose comb nchoosek",
     "factorial": "Factorial",
+    "harmonic": "HarmonicNumber",
     "loggamma": "lgamma gammaln LogGamma",
     "atan2": "arctan2",
     "csc": "cosec",
@@ -221,6 +236,8 @@ CONSTRUCTS: dict[str, Callable[..., Any]] = {
     "\\positive part": lambda x: sp.Max(number(x), 0),
     "\\indexed": lambda stem, *indices: indexed(stem.name, [number(index) for index in indices]),
     "\\applied": _of_numbers(APPLIED),
+    "\\both signs": _with_both_signs,
+    "\\set at": _set_at,
     "\\interval": logic.interval,
     "\\points": logic.points,
     "\\whole numbers": logic.whole_numbers,
