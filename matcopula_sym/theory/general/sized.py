@@ -1,0 +1,173 @@
+"""A family whose formula has a symbolic size, such as 1 + 2 Σ aⱼ cos 2πj(u − v) for j up to p.
+
+>>> from ...reading.expressions import read_formula
+>>> SizedFamily(Formula("density", read_formula("1 + Sum(a[j] cos(2pi j(u - v)), (j, 1, p))"))).measure("rho")
+3*Sum(a[j]/j**2, (j, 1, p))/pi**2
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ...calculus.sums.growth import limit_of
+from ...clock import attempt
+from ...errors import InputError, OutsideDomainError, UndecidedError
+from ...exact.conditions import conjunction, without_poles
+from ...exact.provisos import deriving, require
+from ...printing.text import readable
+from ...reading.expressions import with_given_values
+from ...reading.symbols import u, v
+from ...verdict import Verdict
+from ..model.candidate import Formula
+from .family import GeneralFamily, Remarks
+from .sized_members import allowed_sizes, check_measure, sets_text
+from .sized_model import SizedModel
+from .sized_proofs import as_condition, exact_minorant, minorants, weight_ends
+from .sized_verdicts import verdict_for_all_sizes
+
+_SIZES_SHOWN = 6
+_OPTIONAL_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class SizedFamily(GeneralFamily):
+    def __post_init__(self) -> None:
+        _ = self._terms_need  # what is no sum of products is refused at once
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SizedFamily, (self.formula, self.stated)
+
+    @cached_property
+    def _model(self) -> SizedModel:
+        return SizedModel(self.formula, self.stated)
+
+    @cached_property
+    def _terms_need(self) -> Boolean:
+        with deriving(self._model.stated) as needs:
+            _ = self._model.typed_terms
+        return self._model.shown(sp.And(*needs))
+
+    @cached_property
+    def _others(self) -> list[sp.Symbol]:
+        return [s for s in self.parameters if s not in self._model.sizes]
+
+    @property
+    def advice(self) -> str:
+        names = " and ".join(map(str, self._model.sizes))
+        return f"give {names} a value, as in subs({self._model.sizes[0]}=3) or --set {self._model.sizes[0]}=3"
+
+    @cached_property
+    def assumptions(self) -> Boolean:
+        with deriving(self._model.stated) as needs:
+            attempt(_OPTIONAL_SECONDS, lambda: self._model.measure("rho"))
+        sizes = self._model.sizes
+        whole = [sp.Contains(n, sp.S.Integers, evaluate=False) for n in sizes if not n.is_integer]
+        found = [self._terms_need, self._model.shown(sp.And(*needs)), *(n >= 1 for n in sizes)]
+        return sp.And(self.stated, *whole, conjunction(found, self.stated))
+
+    def with_values(self, given: Mapping[Any, Any]) -> tuple[Formula, Boolean]:
+        # The sizes travel with the formula, so that their values can be checked.
+        marks = {n: sp.Dummy() for n in self._model.sizes}
+        carrier = sp.Function("carrier")(self.formula.expr, *marks)
+        carried, stated = with_given_values(carrier, self.stated, given)
+        expr, *values = carried.args
+        for size, value in zip(marks, values):
+            if value.is_number and not (value.is_Integer and value >= 0):
+                raise OutsideDomainError(f"the size {size} must be a whole number, not {readable(value)}")
+        if stated == sp.false:
+            raise OutsideDomainError(f"these values break the assumption {readable(self.stated)}")
+        return Formula(self.formula.kind, expr), stated
+
+    def _shown(self, value: sp.Expr) -> sp.Expr:
+        value = self._model.shown(value)
+        poles = sp.And.make_args(without_poles(value.replace(sp.Sum, lambda *_: sp.Dummy()), u, v))
+        require(sp.And(*(x for x in poles if x.free_symbols <= set(self._others))))
+        return value
+
+    def value(self, kind: str, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+        if kind == self.formula.kind and not (x.is_number or y.is_number):
+            return self.formula.expr.xreplace({u: x, v: y})
+        return self._shown(self._model.value(kind, x, y))
+
+    def measure(self, name: str) -> sp.Expr:
+        found = self._shown(self._model.measure(name))
+        check_measure(self._model, name, found)
+        return found
+
+    def expectation(self, f: sp.Expr, g: sp.Expr) -> sp.Expr:
+        return self._shown(self._model.expectation(f, g))
+
+    def regression(self, given: str) -> sp.Expr:
+        if (side := {"u": 0, "v": 1}.get(str(given).strip().lower())) is None:
+            raise InputError(f'given must be "u" or "v", not {given!r}')
+        return self._shown(self._model.regression(side))
+
+    def verdict(self, claim: Boolean) -> Verdict:
+        return verdict_for_all_sizes(self._model, claim)
+
+    def _no_formula(self) -> UndecidedError:
+        sets = sets_text(self._model, list(islice(allowed_sizes(self._model), _SIZES_SHOWN)))
+        known = f"The first sets are {sets}" if sets else f"For one size, {self.advice}"
+        return UndecidedError(f"no structure in the formula gives the admissible set at every size. {known}")
+
+    def _require_sizes(self, condition: Boolean) -> None:
+        if not all(x.is_empty for x in [self._model.scope_where(~y) for y in sp.And.make_args(condition)]):
+            require(self._model.shown(condition))
+
+    def admissible_set(self, parameter: sp.Symbol | None) -> sp.Set:
+        if parameter is None and len(self._others) != 1:
+            known = ", ".join(map(str, self._others)) or "none"
+            raise InputError(f"name one parameter; beside the size, the parameters are: {known}")
+        weight, model = parameter or self._others[0], self._model
+        if weight in model.sizes or (least := exact_minorant(model)) is None:
+            raise self._no_formula()
+        if (ends := weight_ends(least, weight, model)) is None:
+            return sp.ConditionSet(weight, self.admissible_region(), sp.S.Reals)
+        self._require_sizes(least.attained)
+        found = sp.Interval(*map(model.shown, ends))
+        facts = sp.And(*(x for x in sp.And.make_args(self.stated) if weight in x.free_symbols))
+        return found if facts is sp.true else sp.ConditionSet(weight, facts, found)
+
+    def admissible_region(self) -> Boolean:
+        if (least := exact_minorant(self._model)) is None:
+            raise self._no_formula()
+        self._require_sizes(least.attained)
+        return sp.And(self.stated, self._model.shown(as_condition(least, self._model)))
+
+    def sufficient_condition(self) -> Boolean:
+        least = next(minorants(self._model), None) if self._model.has_uniform_margins() else None
+        if least is None:
+            raise UndecidedError(
+                f"no structure in the formula bounds the density at every size; {self.advice}"
+            )
+        return sp.And(self.stated, self._model.shown(as_condition(least, self._model)))
+
+    def _limits(self, measures: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+        if len(self._model.sizes) != 1:
+            return {}
+        (size,) = self._model.sizes
+        found = {x: attempt(_OPTIONAL_SECONDS, partial(limit_of, y, size)) for x, y in measures.items()}
+        return {f"limit of {name} as {size} → ∞": x for name, x in found.items() if x is not None}
+
+    def findings(self, measures: Mapping[str, sp.Expr]) -> tuple[Verdict, Remarks]:
+        remarks = Remarks(parts=self._limits(measures))
+        if not self._others and not self.formula.expr.has(sp.Indexed):
+            return self.verdict(sp.true), remarks
+        with deriving(self.stated) as needs:
+            if (least := attempt(_OPTIONAL_SECONDS, lambda: exact_minorant(self._model))) is not None:
+                if len(self._others) == 1:
+                    remarks.parameter, remarks.admissible = self._others[0], self.admissible_set(None)
+                    where = f"for {remarks.parameter} in {readable(remarks.admissible)}"
+                else:
+                    where = f"where {readable(self.admissible_region())}"
+                given = conjunction(needs, self.stated)
+                sizes = "at every size" + f" with {readable(given)}" * (given is not sp.true)
+                return Verdict("proved", f"{sizes}, it is a copula exactly {where}", least.method), remarks
+            if (enough := attempt(_OPTIONAL_SECONDS, self.sufficient_condition)) not in (None, sp.false):
+                remarks.parts["a copula at every size if"] = sp.And(enough, conjunction(needs, self.stated))
+        return Verdict("undecided", str(self._no_formula()), "the first sizes, one by one"), remarks

@@ -1,0 +1,100 @@
+"""Conditions under which a density is non-negative at every size, from the structure of its formula."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ...calculus.sums.bounds import Bounds, bounds
+from ...calculus.sums.closed_sums import factored
+from ...calculus.sums.terms import ONE, ZERO, written
+from ...errors import TimeLimitError, UndecidedError
+from ...reading.symbols import u, v
+from .sized_model import SizedModel
+
+_MOST_PARTS = 4
+_TERMWISE = "a bound on each term"
+
+
+class Minorant(NamedTuple):
+    """The density is nowhere below the least of the `values`."""
+
+    values: tuple[sp.Expr, ...]
+    #: a condition on the sizes under which it comes as near to each of them as one likes
+    attained: Boolean
+    method: str
+
+
+def _weights(expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """Each function of u and v, with the constant that multiplies it."""
+    constant, moving = expr.as_independent(u, v, as_Add=False)
+    if isinstance(moving, sp.Sum):
+        indices = [span[0] for span in moving.limits]
+        outside, inside = moving.function.as_independent(u, v, *indices, as_Add=False)
+        return {sp.Sum(inside, *moving.limits): constant * outside}
+    if not moving.is_Add:
+        return {moving: constant} if expr.has(u, v) else {ONE: expr}
+    found: dict[sp.Expr, sp.Expr] = defaultdict(lambda: ZERO)
+    for function, weight in (item for part in moving.args for item in _weights(part).items()):
+        found[function] += constant * weight
+    return found
+
+
+def _minorant(expr: sp.Expr, model: SizedModel, kernels: bool) -> Minorant:
+    weights = _weights(expr)
+    if len(weights) > _MOST_PARTS + 1:
+        weights = {expr: ONE}
+    parts: list[Bounds] = [bounds(function, model.scope, kernels) for function in weights]
+    choices = [{weight * end for end in part[:2]} for weight, part in zip(weights.values(), parts)]
+    values = {factored(sp.Add(*choice)) for choice in product(*choices)}
+    is_single = sum(part.low != part.high for part in parts) < 2
+    attained = sp.And(*(part.attained for part in parts)) if is_single else sp.false
+    grounds = sorted(frozenset().union(*(part.grounds for part in parts))) or [_TERMWISE]
+    return Minorant(tuple(sorted(values, key=sp.default_sort_key)), attained, " and ".join(grounds))
+
+
+def minorants(model: SizedModel) -> Iterator[Minorant]:
+    """The sharpest first."""
+    typed = model.inside(model.formula.expr)
+    forms = (
+        [model.as_sums, typed] if model.formula.kind == "density" else [written(model.density, model.scope)]
+    )
+    for form, kernels in product(dict.fromkeys(forms), (True, False)):
+        try:
+            yield _minorant(form, model, kernels)
+        except TimeLimitError:
+            raise
+        except UndecidedError:
+            continue
+
+
+def exact_minorant(model: SizedModel) -> Minorant | None:
+    """One that is the least value, at all but the smallest sizes, of a family with uniform margins."""
+    found = next((x for x in minorants(model) if x.attained is not sp.false), None)
+    return found if found and model.has_uniform_margins() else None
+
+
+def weight_ends(minorant: Minorant, weight: sp.Symbol, model: SizedModel) -> tuple[sp.Expr, sp.Expr] | None:
+    """The values of a linear parameter at which all of it is non-negative, where it is attained."""
+    scope = model.scope_where(minorant.attained)
+    ends: dict[int, list[sp.Expr]] = {1: [], -1: []}
+    for value in minorant.values:
+        rate = factored(value.diff(weight))
+        if rate == 0 and scope.is_nonnegative(value):
+            continue
+        if rate.has(weight) or (signs := scope.signs(rate)) not in ({1}, {-1}):
+            return None
+        ends[min(signs)].append(factored(-value.xreplace({weight: ZERO}) / rate))
+    with suppress(ValueError):
+        return sp.Max(-sp.oo, *ends[1]), sp.Min(sp.oo, *ends[-1])
+    return None
+
+
+def as_condition(minorant: Minorant, model: SizedModel) -> Boolean:
+    values = [x for x in minorant.values if not model.scope.is_nonnegative(x)]
+    sides = (sp.expand_mul(x).as_coeff_Add() for x in values)
+    return sp.And(*(factored(-rest) <= constant for constant, rest in sides))

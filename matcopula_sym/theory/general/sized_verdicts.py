@@ -1,0 +1,171 @@
+"""Is a family a copula at every size? Only structure proves it, and one size refutes it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ...calculus.sums.inequalities import is_shown
+from ...clock import attempt, seconds_left
+from ...errors import TimeLimitError, UndecidedError
+from ...exact.conditions import conjunction
+from ...exact.provisos import deriving
+from ...reading.substitution import with_values
+from ...verdict import Verdict
+from ..membership.claims import verdict_on_condition
+from ..membership.sharpness import not_sharp
+from .sized_members import Sizes, allowed_sizes, greatest_size, member, sets_text, sizes_text
+from .sized_model import SizedModel
+from .sized_proofs import Minorant, exact_minorant, minorants
+
+#: how many sizes are judged beside a proof, and before giving up on one
+_BESIDE_A_PROOF, _FIRST = 3, 6
+_LATER = (8, 12, 16, 24, 32, 48)
+_SIZE_SECONDS, _LATER_SECONDS = 3.0, 1.0
+
+
+def every_size(model: SizedModel) -> str:
+    least = next(allowed_sizes(model), {})
+    return "every whole " + " and ".join(f"{name} >= {least.get(name, 1)}" for name in model.sizes)
+
+
+def _proof(model: SizedModel) -> Minorant | None:
+    claim = model.inside(model.condition)
+    try:
+        with deriving(model.stated) as needs:
+            if not model.has_uniform_margins():
+                return None
+            shown = (m for m in minorants(model) if all(is_shown(x, claim, model.scope) for x in m.values))
+            found = next(shown, None)
+    except TimeLimitError:
+        raise
+    except UndecidedError:
+        return None
+    return found if conjunction(needs, model.stated) is sp.true else None
+
+
+def _judged(model: SizedModel, sizes: Sizes, seconds: float) -> Verdict | None:
+    """`None` where the claim says nothing."""
+    if (claim := with_values(model.condition, sizes)) == sp.false:
+        return None
+    seconds = min(seconds, seconds_left() / 4)
+
+    def work() -> Verdict:
+        with deriving(sp.true):
+            return verdict_on_condition(member(model, sizes), claim, seconds)
+
+    return attempt(2 * seconds, work) or Verdict("undecided", "", "")
+
+
+def _refutation(verdict: Verdict, sizes: Sizes) -> Verdict:
+    witness = {**{name.name: value for name, value in sizes.items()}, **(verdict.witness or {})}
+    reason = f"with {sizes_text(sizes)}, {verdict.reason}"
+    return Verdict("refuted", reason, verdict.method, witness, verdict.value, claim="wrong")
+
+
+class _Search:
+    def __init__(self, model: SizedModel) -> None:
+        self._model = model
+        self.found: list[tuple[Sizes, Verdict]] = []
+
+    def refutation(
+        self, candidates: Iterable[Sizes], seconds: float, gives_up: bool = False
+    ) -> Verdict | None:
+        for sizes in candidates:
+            if (verdict := attempt(3 * seconds, partial(_judged, self._model, sizes, seconds))) is None:
+                continue
+            if verdict.status == "refuted":
+                return _refutation(verdict, sizes)
+            self.found.append((sizes, verdict))
+            if verdict.status == "undecided" and gives_up:
+                break
+        return None
+
+    def with_status(self, status: str) -> list[Sizes]:
+        return [sizes for sizes, verdict in self.found if verdict.status == status]
+
+
+def _is_exact(family: SizedModel, model: SizedModel, search: _Search) -> bool:
+    """Does the claim hold wherever the least value is non-negative, at the sizes that it allows?"""
+    if (least := exact_minorant(family)) is None:
+        return False
+    on_sizes = [x for x in sp.And.make_args(model.condition) if x.free_symbols <= set(model.sizes)]
+    region = sp.And(*(x >= 0 for x in least.values), family.inside(sp.And(family.condition, *on_sizes)))
+    scope = family.scope_where(least.attained)
+    for fact in set(sp.And.make_args(model.condition)) - {*on_sizes, *sp.And.make_args(family.condition)}:
+        if not isinstance(fact, sp.Le | sp.Ge) or not is_shown(
+            family.inside(fact.gts - fact.lts), region, scope
+        ):
+            return False
+    attained = family.shown(least.attained)
+    exact = [sizes for sizes, verdict in search.found if verdict.claim == "exact"]
+    return all(
+        x in exact or not _says_something(model, x) for x in allowed_sizes(model) if not attained.xreplace(x)
+    )
+
+
+def _says_something(model: SizedModel, sizes: Sizes) -> bool:
+    return bool(attempt(1, lambda: with_values(model.condition, sizes) != sp.false))
+
+
+def _with_sharpness(verdict: Verdict, family: SizedModel, model: SizedModel, search: _Search) -> Verdict:
+    for sizes, own in search.found:
+        if own.outside is not None:
+            point = sizes | {sp.Symbol(name): value for name, value in own.outside.items()}
+            if attempt(1, partial(_is_stated, family.condition, point)):
+                return not_sharp(verdict, point)
+    if attempt(_SIZE_SECONDS, lambda: _is_exact(family, model, search)):
+        reason = f"{verdict.reason}; the claim is exact: it is a copula nowhere else"
+        return replace(verdict, reason=reason, claim="exact")
+    return replace(verdict, claim="valid")
+
+
+def _is_stated(stated: Boolean, point: Sizes) -> bool:
+    return bool(with_values(stated, point) == sp.true)
+
+
+def _are_all(model: SizedModel, proved: list[Sizes]) -> bool:
+    """Does the claim allow no other size?"""
+    beyond = (model.scope.given(n - greatest_size(model) - 1) for n in model.counts.values())
+    return all(x.is_empty for x in beyond) and all(x in proved for x in allowed_sizes(model))
+
+
+def _undecided(model: SizedModel, search: _Search) -> Verdict:
+    proved = search.with_status("proved")
+    reason = "no structure in the formula settles every size, and no size that was tried fails"
+    if proved:
+        listed = "; ".join(map(sizes_text, proved))
+        if len(model.sizes) == 1:
+            listed = f"{model.sizes[0]} = {', '.join(str(x[model.sizes[0]]) for x in proved)}"
+        reason += f". It holds for {listed}"
+    if sets := attempt(seconds_left() / 2, lambda: sets_text(model, proved[:_FIRST])):
+        reason += f". The admissible sets are {sets}"
+    return Verdict("undecided", reason, "the first sizes, one by one", claim="undecided")
+
+
+def verdict_for_all_sizes(family: SizedModel, claim: Boolean) -> Verdict:
+    model = replace(family, condition=sp.And(family.condition, claim))
+    search, allowed = _Search(model), list(allowed_sizes(model))
+    if (refuted := search.refutation(allowed[:_BESIDE_A_PROOF], _SIZE_SECONDS)) is not None:
+        return refuted
+    # What is derived holds from size 1 on.
+    is_open_at_zero = any(
+        0 in sizes.values() for sizes in allowed if sizes not in search.with_status("proved")
+    )
+    if not is_open_at_zero and (proof := _proof(model)) is not None:
+        reason = (
+            f"for {every_size(model)} in the claim, it is a copula: both margins are uniform and the "
+            "density is non-negative"
+        )
+        return _with_sharpness(Verdict("proved", reason, proof.method), family, model, search)
+    is_finite = _are_all(model, allowed)
+    later = allowed[_FIRST:] if is_finite else [x for k, x in enumerate(allowed, 1) if k in _LATER]
+    for sizes, seconds in ((allowed[_BESIDE_A_PROOF:_FIRST], _SIZE_SECONDS), (later, _LATER_SECONDS)):
+        if (refuted := search.refutation(sizes, seconds, gives_up=True)) is not None:
+            return refuted
+    if allowed and is_finite and _are_all(model, search.with_status("proved")):
+        reason = f"it is a copula at each of the {len(allowed)} sizes that the claim allows"
+        return Verdict("proved", reason, "each size on its own", claim="valid")
+    return _undecided(model, search)
