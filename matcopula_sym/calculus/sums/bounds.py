@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.simplify.fu import TR8
 
 from ...errors import MatcopulaError, UndecidedError
+from ...exact.conditions import relation
 from ...reading.symbols import u, v
 from .closed_sums import factored, without_gammas
 from .expansion import terms_of
@@ -33,10 +34,18 @@ class Bounds(NamedTuple):
     grounds: frozenset[str] = frozenset()
 
 
-def _magnitude(x: Bounds, scope: Scope) -> sp.Expr:
+def magnitude(x: sp.Expr, scope: Scope) -> sp.Expr:
+    if x.is_Mul:
+        return sp.Mul(*(magnitude(factor, scope) for factor in x.args))
+    signs = scope.signs(x)
+    if x.is_Pow and x.exp.is_integer and signs >= {1, -1}:
+        return magnitude(x.base, scope) ** x.exp
+    return x if -1 not in signs else -x if 1 not in signs else sp.Abs(x)
+
+
+def _largest(x: Bounds, scope: Scope) -> sp.Expr:
     if x.low == x.high:
-        signs = scope.signs(x.low)
-        return x.low if -1 not in signs else -x.low if 1 not in signs else sp.Abs(x.low)
+        return magnitude(x.low, scope)
     return _greatest([-x.low, x.high], scope) or sp.Max(-x.low, x.high)
 
 
@@ -49,7 +58,7 @@ def _product(a: Bounds, b: Bounds, scope: Scope) -> Bounds:
     high, low = _greatest(corners, scope), _greatest([-x for x in corners], scope)
     grounds = a.grounds | b.grounds
     if high is None or low is None:
-        size = _magnitude(a, scope) * _magnitude(b, scope)
+        size = _largest(a, scope) * _largest(b, scope)
         is_signless = scope.is_nonnegative(a.low) and scope.is_nonnegative(b.low)
         return Bounds(ZERO if is_signless else -size, size, sp.false, grounds)
     is_scaled = a.low == a.high or b.low == b.high
@@ -65,7 +74,7 @@ def _power(base: Bounds, exponent: sp.Expr, scope: Scope) -> Bounds:
         )
     if not exponent.is_integer:
         raise UndecidedError("a power is not bounded")
-    size = _magnitude(base, scope) ** exponent
+    size = _largest(base, scope) ** exponent
     return Bounds(ZERO if exponent.is_even else -size, size, sp.false, base.grounds)
 
 
@@ -98,7 +107,7 @@ def _of_convex_cosines(term: sp.Expr, j: sp.Symbol, last: sp.Expr, scope: Scope)
     rates = [angle.diff(x) for x in (u, v)]
     is_wide = all(x.is_number for x in rates) and angle.xreplace({u: 0, v: 0}) == 0
     is_wide = is_wide and bend == 0 and any(abs(x) >= sp.pi for x in rates)
-    return Bounds(-start / 2, high, last >= 1 if is_wide else sp.false, frozenset({SQUARES}))
+    return Bounds(-start / 2, high, relation(last - 1, ">=") if is_wide else sp.false, frozenset({SQUARES}))
 
 
 def _of_partition(term: sp.Expr, j: sp.Symbol, first: sp.Expr, last: sp.Expr, scope: Scope) -> Bounds | None:
@@ -116,7 +125,7 @@ def _of_partition(term: sp.Expr, j: sp.Symbol, first: sp.Expr, last: sp.Expr, sc
     if (height := factored(without_gammas(only.coefficient / weight**2, inside))).has(j):
         return None
     ends = [f.power.xreplace({j: first}), f.copower.xreplace({j: last})]
-    attained = last - first >= 1 if all(sp.expand(x) == 0 for x in ends) else sp.false
+    attained = relation(last - first - 1, ">=") if all(sp.expand(x) == 0 for x in ends) else sp.false
     return _product(
         Bounds(height, height, sp.true), Bounds(ZERO, ONE, attained, frozenset({PARTITION})), scope
     )
@@ -173,7 +182,7 @@ def bounds(expr: sp.Expr, scope: Scope, kernels: bool) -> Bounds:
     if expr.is_Pow:
         return _power(bounds(expr.base, scope, kernels), expr.exp, scope)
     if isinstance(expr, sp.Abs):
-        return Bounds(ZERO, _magnitude(bounds(expr.args[0], scope, kernels), scope))
+        return Bounds(ZERO, _largest(bounds(expr.args[0], scope, kernels), scope))
     if isinstance(expr, sp.Piecewise) and expr.args[-1].cond is sp.true:
         parts = [bounds(value, scope, kernels) for value, _ in expr.args]
         low, high = _greatest([-x.low for x in parts], scope), _greatest([x.high for x in parts], scope)

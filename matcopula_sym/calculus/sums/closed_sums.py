@@ -41,7 +41,7 @@ def _from_lowest(nodes: set[sp.Expr]) -> dict[sp.Expr, tuple[sp.Expr, int]]:
     for node in nodes:
         shift, rest = sp.expand(node.args[0]).as_coeff_Add()
         groups[rest + shift % 1, node.args[1:]].append((int(shift // 1), node))
-    found = {}
+    found: dict[sp.Expr, tuple[sp.Expr, int]] = {}
     for (rest, _), members in groups.items():
         least = min(shift for shift, _ in members)
         found |= {x: (rest + least, k - least) for k, x in members if k - least <= _LONGEST_SHIFT}

@@ -79,8 +79,8 @@ def _holding_relation(term: Term, test: Relational) -> Iterator[Term]:
         parts = term.scope.by_zero(gap)
         yield from (term.scaled(ONE, s) for s, is_zero in parts if is_zero == isinstance(test, sp.Eq))
     else:
-        parts = term.scope.where(test.gts - test.lts, strictly=test.rel_op in "<>")
-        yield from (term.scaled(ONE, scope) for scope in parts)
+        scopes = term.scope.where(test.gts - test.lts, strictly=test.rel_op in "<>")
+        yield from (term.scaled(ONE, scope) for scope in scopes)
 
 
 def _can_switch(node: sp.Expr, scope: Scope) -> bool:

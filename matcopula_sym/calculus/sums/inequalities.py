@@ -86,10 +86,7 @@ def _masks(expr: sp.Basic, scope: Scope) -> Iterator[tuple[sp.Expr, sp.Expr, lis
     """(a part that is not rational in the sizes, a real symbol for it, what is known of that symbol)."""
     for node in _outermost(expr, sp.Sum):
         mask = sp.Dummy(real=True)
-        inside = scope
-        for index, first, last in reversed(node.limits):
-            inside = inside.with_index(index, first, last)
-        yield node, mask, [mask] * inside.is_nonnegative(node.function)
+        yield node, mask, [mask] * scope.is_nonnegative(node)
     for node in expr.atoms(sp.harmonic):
         count, order = (*node.args, sp.S.One)[:2]
         if count.is_integer and scope.is_nonnegative(count) and order.is_Integer and order > 0:

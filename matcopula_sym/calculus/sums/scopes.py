@@ -43,7 +43,10 @@ def _tight(coefficients: dict[sp.Expr, int], constant: int) -> Row:
 @lru_cache(maxsize=20_000)
 def _rows(gap: sp.Expr) -> tuple[Row, ...]:
     """Its own, and those that pin down the floors in it. Any other monomial is just some whole number."""
-    parts = {x: int(c) for x, c in sp.expand(gap).as_coefficients_dict().items()}
+    exact = sp.expand(gap).as_coefficients_dict()
+    if not all(c.is_Integer for c in exact.values()):
+        raise UndecidedError("a limit of a sum is not known to be a whole number")
+    parts = {x: int(c) for x, c in exact.items()}
     constant = parts.pop(sp.S.One, 0)
     rows = [_tight(parts, constant), *(_tight({x: 1}, 0) for x in parts if x.is_nonnegative)]
     for x in parts:
@@ -194,8 +197,14 @@ def _signs(expr: sp.Expr, facts: frozenset[sp.Expr], given: sp.Basic) -> Signs:
         shift = int(isinstance(expr, sp.factorial | sp.harmonic))
         inside = all(of(x + shift) <= _POSITIVE for x in expr.args)
         return _ANY if not inside else _NOT_NEGATIVE if isinstance(expr, sp.harmonic) else _POSITIVE
+    if isinstance(expr, sp.Sum):
+        inside = Scope((), facts)
+        for span in reversed(expr.limits):
+            inside = inside.with_index(*span)
+        own = _signs(expr.function, inside.facts, given) | {0}
+        return _ANY if len(own) > 2 else own
     found = _of_constant(expr, sp.true)
-    if isinstance(expr, sp.Sum) or not (expr.is_Add or expr.is_integer):
+    if not (expr.is_Add or expr.is_integer):
         return found
     if (gap := whole_multiple(expr)) is not None:
         found &= _of_whole(gap, facts)

@@ -5,7 +5,7 @@
 3*Sum(a[j]/j**2, (j, 1, p))/pi**2
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
@@ -25,7 +25,7 @@ from ...reading.symbols import u, v
 from ...verdict import Verdict
 from ..model.candidate import Formula
 from .family import GeneralFamily, Remarks
-from .sized_members import allowed_sizes, check_measure, sets_text
+from .sized_members import allowed_sizes, check_measure, is_undefined, sets_text
 from .sized_model import SizedModel
 from .sized_proofs import as_condition, exact_minorant, minorants, weight_ends
 from .sized_verdicts import verdict_for_all_sizes
@@ -44,7 +44,10 @@ class SizedFamily(GeneralFamily):
 
     @cached_property
     def _model(self) -> SizedModel:
-        return SizedModel(self.formula, self.stated)
+        """From the first size at which the formula has a value."""
+        model = SizedModel(self.formula, self.stated)
+        floors = (n >= k + 1 for n in model.sizes for k in range(1, 4) if is_undefined(model, n, k))
+        return SizedModel(self.formula, sp.And(self.stated, conjunction(floors, self.stated)))
 
     @cached_property
     def _terms_need(self) -> Boolean:
@@ -67,7 +70,12 @@ class SizedFamily(GeneralFamily):
             attempt(_OPTIONAL_SECONDS, lambda: self._model.measure("rho"))
         sizes = self._model.sizes
         whole = [sp.Contains(n, sp.S.Integers, evaluate=False) for n in sizes if not n.is_integer]
-        found = [self._terms_need, self._model.shown(sp.And(*needs)), *(n >= 1 for n in sizes)]
+        found = [
+            self._terms_need,
+            self._model.shown(sp.And(*needs)),
+            self._model.condition,
+            *(n >= 1 for n in sizes),
+        ]
         return sp.And(self.stated, *whole, conjunction(found, self.stated))
 
     def with_values(self, given: Mapping[Any, Any]) -> tuple[Formula, Boolean]:
@@ -83,29 +91,32 @@ class SizedFamily(GeneralFamily):
             raise OutsideDomainError(f"these values break the assumption {readable(self.stated)}")
         return Formula(self.formula.kind, expr), stated
 
-    def _shown(self, value: sp.Expr) -> sp.Expr:
-        value = self._model.shown(value)
+    def _derived(self, work: Callable[[SizedModel], sp.Expr]) -> sp.Expr:
+        """In the user's symbols, and so is what it needs."""
+        model = self._model
+        with deriving(model.stated) as needs:
+            value = model.shown(work(model))
         poles = sp.And.make_args(without_poles(value.replace(sp.Sum, lambda *_: sp.Dummy()), u, v))
-        require(sp.And(*(x for x in poles if x.free_symbols <= set(self._others))))
+        require(sp.And(*map(model.shown, needs), *(x for x in poles if x.free_symbols <= set(self._others))))
         return value
 
     def value(self, kind: str, x: sp.Expr, y: sp.Expr) -> sp.Expr:
         if kind == self.formula.kind and not (x.is_number or y.is_number):
             return self.formula.expr.xreplace({u: x, v: y})
-        return self._shown(self._model.value(kind, x, y))
+        return self._derived(lambda model: model.value(kind, x, y))
 
     def measure(self, name: str) -> sp.Expr:
-        found = self._shown(self._model.measure(name))
+        found = self._derived(lambda model: model.measure(name))
         check_measure(self._model, name, found)
         return found
 
     def expectation(self, f: sp.Expr, g: sp.Expr) -> sp.Expr:
-        return self._shown(self._model.expectation(f, g))
+        return self._derived(lambda model: model.expectation(f, g))
 
     def regression(self, given: str) -> sp.Expr:
         if (side := {"u": 0, "v": 1}.get(str(given).strip().lower())) is None:
             raise InputError(f'given must be "u" or "v", not {given!r}')
-        return self._shown(self._model.regression(side))
+        return self._derived(lambda model: model.regression(side))
 
     def verdict(self, claim: Boolean) -> Verdict:
         return verdict_for_all_sizes(self._model, claim)

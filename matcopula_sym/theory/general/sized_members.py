@@ -55,6 +55,18 @@ def member(model: SizedModel, sizes: Sizes) -> Model:
         return from_formula(Formula(model.formula.kind, with_values(model.formula.expr, sizes)))
 
 
+def is_undefined(model: SizedModel, size: sp.Symbol, greatest: int) -> bool:
+    """At every value of this size up to the greatest."""
+
+    def has_value(value: int) -> bool:
+        try:
+            return not with_values(model.formula.expr, {size: value}).has(sp.nan, sp.zoo)
+        except UndefinedError:
+            return False
+
+    return not any(map(has_value, range(1, greatest + 1)))
+
+
 def sizes_text(sizes: Sizes) -> str:
     return ", ".join(f"{name} = {value}" for name, value in sizes.items())
 

@@ -22,7 +22,7 @@ from ...calculus.sums.sizes import sizes_in, with_facts, with_plain_names
 from ...calculus.sums.summation import total
 from ...calculus.sums.terms import ONE, ZERO, Factor, Term, merged, product, written
 from ...errors import InputError, UndecidedError
-from ...exact.provisos import derived_property
+from ...exact.provisos import derived_property, require
 from ...reading.substitution import parameters_of
 from ...reading.symbols import in_name_order, t, u, v
 from ..model.candidate import Formula
@@ -94,7 +94,15 @@ class SizedModel:
 
     @derived_property
     def typed_terms(self) -> list[Term]:
-        return terms_of(self.as_sums, self.scope)
+        terms = terms_of(self.as_sums, self.scope)
+        for term in terms:
+            for base in (x.base for x in term.coefficient.atoms(sp.Pow) if x.exp.is_negative):
+                if 0 not in term.scope.signs(base):
+                    continue
+                if base.has(*term.scope.indices) and all(s.is_integer for s in base.free_symbols):
+                    raise UndecidedError("a term of the sum is not known to have a value at every index")
+                require(sp.Ne(base, 0))
+        return terms
 
     def _check_cdf(self) -> None:
         """A cdf is the integral of its density only if it is continuous, and zero where u or v is."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ...calculus.sums.bounds import Bounds, bounds
+from ...calculus.sums.bounds import Bounds, bounds, magnitude
 from ...calculus.sums.closed_sums import factored
 from ...calculus.sums.terms import ONE, ZERO, written
 from ...errors import TimeLimitError, UndecidedError
@@ -95,6 +95,17 @@ def weight_ends(minorant: Minorant, weight: sp.Symbol, model: SizedModel) -> tup
 
 
 def as_condition(minorant: Minorant, model: SizedModel) -> Boolean:
+    """Less the values that others lie below; x ≤ 1 and −x ≤ 1 are written |x| ≤ 1."""
     values = [x for x in minorant.values if not model.scope.is_nonnegative(x)]
-    sides = (sp.expand_mul(x).as_coeff_Add() for x in values)
-    return sp.And(*(factored(-rest) <= constant for constant, rest in sides))
+    for value in list(values):
+        if any(model.scope.is_nonnegative(sp.expand_mul(value - x)) for x in values if x is not value):
+            values.remove(value)
+    sides = {
+        (constant, factored(-rest)) for constant, rest in (sp.expand_mul(x).as_coeff_Add() for x in values)
+    }
+    return sp.And(
+        *(
+            (magnitude(rest, model.scope) if (constant, factored(-rest)) in sides else rest) <= constant
+            for constant, rest in sides
+        )
+    )

@@ -3,16 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ...calculus.sums.inequalities import is_shown
+from ...calculus.sums.terms import ONE, ZERO
 from ...clock import attempt, seconds_left
 from ...errors import TimeLimitError, UndecidedError
-from ...exact.conditions import conjunction
+from ...exact.conditions import at_values, conjunction, is_allowed, points_in, relation
+from ...exact.convert import to_number
 from ...exact.provisos import deriving
+from ...exact.signs import sign
+from ...printing.text import point_text, readable
 from ...reading.substitution import with_values
+from ...reading.symbols import u, v
 from ...verdict import Verdict
 from ..membership.claims import verdict_on_condition
 from ..membership.sharpness import not_sharp
@@ -22,7 +28,9 @@ from .sized_proofs import Minorant, exact_minorant, minorants
 
 #: how many sizes are judged beside a proof, and before giving up on one
 _BESIDE_A_PROOF, _FIRST = 3, 6
-_LATER = (8, 12, 16, 24, 32, 48)
+_LATER = (8, 12, 16, 24)
+_LARGE = tuple(m * 10**k for k in range(1, 7) for m in (1, 2, 5))
+_LARGEST_COSTLY = 500
 _SIZE_SECONDS, _LATER_SECONDS = 3.0, 1.0
 
 
@@ -56,7 +64,8 @@ def _judged(model: SizedModel, sizes: Sizes, seconds: float) -> Verdict | None:
         with deriving(sp.true):
             return verdict_on_condition(member(model, sizes), claim, seconds)
 
-    return attempt(2 * seconds, work) or Verdict("undecided", "", "")
+    found = attempt(2 * seconds, work)
+    return Verdict("undecided", "", "") if found is None else found
 
 
 def _refutation(verdict: Verdict, sizes: Sizes) -> Verdict:
@@ -85,6 +94,34 @@ class _Search:
 
     def with_status(self, status: str) -> list[Sizes]:
         return [sizes for sizes, verdict in self.found if verdict.status == status]
+
+
+def _at_a_large_size(model: SizedModel) -> Verdict | None:
+    """From the density's formula at two corners, where kernels peak, and near the first of them."""
+    (size,) = model.sizes
+    places = [(ZERO, ZERO), (ZERO, ONE)]
+    with deriving(model.stated) as needs:
+        values = {place: model.shown(model.value("density", *place)) for place in places}
+    if model.formula.kind == "density" and not model.formula.expr.has(sp.Sum, sp.Piecewise):
+        near = [(ZERO, k / (4 * size)) for k in (3, 5, 6)]
+        values |= {(x, y): model.formula.expr.xreplace({u: x, v: y}) for x, y in near}
+    for n, (place, value) in product(_LARGE, values.items()):
+        sizes = {size: sp.Integer(n)}
+        is_cheap = value.replace(
+            lambda x: isinstance(x, sp.sin | sp.cos), lambda _: ONE
+        ).is_rational_function()
+        if value.has(sp.Sum) or (n > _LARGEST_COSTLY and not is_cheap):
+            continue
+        value = value.xreplace(sizes)
+        claim = at_values(sp.And(model.condition, *map(model.shown, needs)), sizes)
+        for point in points_in(claim & relation(value, "<"), value.free_symbols | claim.free_symbols, 1):
+            if is_allowed(claim, point) and sign(to_number(low := value.xreplace(point))) < 0:
+                where = {s.name: x for s, x in point.items()} | {
+                    name: x.xreplace(sizes) for name, x in zip("uv", place)
+                }
+                reason = f"the density is negative: it is {readable(low)} at {point_text(where)}"
+                return _refutation(Verdict("refuted", reason, "a value of the density", where, low), sizes)
+    return None
 
 
 def _is_exact(family: SizedModel, model: SizedModel, search: _Search) -> bool:
@@ -156,8 +193,8 @@ def verdict_for_all_sizes(family: SizedModel, claim: Boolean) -> Verdict:
     )
     if not is_open_at_zero and (proof := _proof(model)) is not None:
         reason = (
-            f"for {every_size(model)} in the claim, it is a copula: both margins are uniform and the "
-            "density is non-negative"
+            f"for {every_size(model)}, {'on the whole range, ' * (claim is not sp.true)}it is a copula: "
+            "both margins are uniform and the density is non-negative"
         )
         return _with_sharpness(Verdict("proved", reason, proof.method), family, model, search)
     is_finite = _are_all(model, allowed)
@@ -168,4 +205,5 @@ def verdict_for_all_sizes(family: SizedModel, claim: Boolean) -> Verdict:
     if allowed and is_finite and _are_all(model, search.with_status("proved")):
         reason = f"it is a copula at each of the {len(allowed)} sizes that the claim allows"
         return Verdict("proved", reason, "each size on its own", claim="valid")
-    return _undecided(model, search)
+    refuted = attempt(_SIZE_SECONDS, lambda: _at_a_large_size(model))
+    return _undecided(model, search) if refuted is None else refuted
