@@ -241,7 +241,7 @@ def evalf(
 
     def exact(value: Any) -> sp.Expr:
         plain = isinstance(value, sp.Expr) and not value.atoms(sp.Float) and not value.has(sp.I, sp.nan)
-        return value if plain else read_expression(value)
+        return value if plain and not functions_in(value) else read_expression(value)
 
     if rows is None:
         return within(timeout, lambda: digits_of(exact(x), count), "finding the digits")

@@ -25,6 +25,8 @@ _WIDEST_ENTRY = 40
 _LONGEST_VALUE = 600
 _MOST_LINES_NAMED = 10
 _ESTIMATED = "(estimated, not proved)"
+#: As in the JSON of `basis`.
+_PART_KEYS = {"Γ": "gram", "Θ": "theta"}
 #: What reads back each of our own numbers. The text of a sum over a sample leaves the sample out.
 _READERS = {
     "Supremum": None,
@@ -212,7 +214,7 @@ class Formatter:
         if isinstance(family := questions_of(copula).family, WrittenModel):
             own = {"basis": list(copula.basis.functions), "matrix": family.general_matrix}
         else:
-            parts = dict(found.parts)
+            parts = {_PART_KEYS.get(label, label): part for label, part in found.parts.items()}
             own = {key: parts.pop(key, None) for key in ("basis", "matrix")}
             own |= {"functions": list(family.functions), "parts": parts}
         ranges = {

@@ -12,6 +12,7 @@ from ..exact.balls import CertifiedReal
 from ..numerics.digits import digits_of, matrix_digits, rests_on_estimate
 from ..printing.tex import Writer, decimal, where_clauses
 from ..printing.tex_layout import BREAK, as_display, escaped
+from ..printing.text import readable
 from ..reading.symbols import u, v
 from ..theory.general.choice import Family
 from ..theory.measures.family_range import MeasureRange
@@ -29,6 +30,15 @@ MEASURE_SYMBOLS = {
     "xi": r"\xi_{\mathrm{Chatterjee}}",
     "xi_v": r"\xi_{\mathrm{Chatterjee}}'",
     "phi2": r"\Phi^2_{\mathrm{Hoeffding}}",
+}
+_MATRIX_PARTS = {
+    "matrix": ("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with", "B"),
+    "Γ": ("Gram matrix.", r"$\Gamma = \int_0^1 \psi\psi^{\mathsf T}$ is", r"\Gamma"),
+    "Θ": (
+        "Primitives.",
+        r"With $\Psi(t) = \int_0^t \psi$, $\Theta = \int_0^1 \Psi\psi^{\mathsf T}$ is",
+        r"\Theta",
+    ),
 }
 _MOST_FUNCTIONS = 8
 _MOST_PRODUCTS = 16
@@ -140,7 +150,18 @@ def _describe_gram(page: _Page, basis: Presentation) -> None:
             page.matrix(name, matrix)
 
 
-def _describe_verdict(page: _Page, found: Findings) -> None:
+def _in_prose(sentence: str, found: Findings, family: Family) -> str:
+    """Less the advice on what to type, and the text of a set that the report displays."""
+    if isinstance(family, WrittenModel) or not family.functions:
+        return sentence
+    if found.admissible is not None:
+        sentence = sentence.replace(
+            f"for {found.parameter} in {readable(found.admissible)}", "on the admissible set"
+        )
+    return sentence.replace(f"; {family.advice}", "")
+
+
+def _describe_verdict(page: _Page, found: Findings, family: Family) -> None:
     verdict, writer = found.verdict, page.writer
     claim = f" The claim is {found.claim}." if found.claim else ""
     method = f"Method: {escaped(verdict.method, True)}.{claim}"
@@ -155,7 +176,7 @@ def _describe_verdict(page: _Page, found: Findings) -> None:
         ]
         page.display([rf",{BREAK}\quad ".join(point), page.valued("c(u,v)", verdict.value)])
     else:
-        sentence = verdict.reason[0].upper() + verdict.reason[1:]
+        sentence = _in_prose(verdict.reason[0].upper() + verdict.reason[1:], found, family)
         page.text(f"Verdict: {verdict.status}.", f"{escaped(sentence, True)}. {method}")
     for name, condition in found.conditions.items():
         page.text(f"A {name} condition.", "")
@@ -189,6 +210,11 @@ def _describe_general(page: _Page, formula: Formula, assumptions: Any) -> None:
 
 
 def _describe_part(page: _Page, label: str, part: Any) -> None:
+    if label in _MATRIX_PARTS and isinstance(part, sp.MatrixBase):
+        heading, sentence, name = _MATRIX_PARTS[label]
+        page.text(heading, sentence)
+        page.display([f"{name} = {page.writer.write(part)}"])
+        return
     page.text(escaped(label[0].upper() + label[1:], True) + ":", "")
     if label == "basis":
         page.display(function_lines(page.writer, part))
@@ -208,9 +234,9 @@ def family_report(
         _describe_ordinary(page, family, found.assumptions)
     else:
         _describe_general(page, family.formula, found.assumptions)
-    _describe_verdict(page, found)
+    _describe_verdict(page, found, family)
     if found.stated_range:
-        page.text("Stated range.", escaped(f"It is {found.stated_range[1]}.", True))
+        page.text("Stated range.", escaped(f"It is {_in_prose(found.stated_range[1], found, family)}.", True))
         page.display([page.writer.write(found.stated_range[0])])
     if found.measures:
         page.text("Formal measures." if found.formal else "Measures of dependence.", "")

@@ -39,6 +39,8 @@ class Margins:
         self.can_be_met = True
         #: how a margin that no function enters is wrong, if one is
         self.flaw: str | None = None
+        #: true if such a margin holds no parameter either, so that no member is a copula
+        self.always_fail = False
         for side, variable in ((terms, "u"), ([term.transposed() for term in terms], "v")):
             for end in (sp.S.Zero, sp.S.One) if is_cdf else (None,):
                 values = (integral(x.across) if end is None else value_at(x.across, end) for x in side)
@@ -47,6 +49,7 @@ class Margins:
                 total = sp.Add(*(weight * function for weight, function in excess))
                 if not self.can_be_met and not is_open(total) and not to_function(total, t).is_zero():
                     self.flaw = self.flaw or _flaw(variable, end)
+                    self.always_fail |= sp.expand(total).free_symbols <= {t}
 
     def _hidden(self, expr: sp.Expr) -> sp.Expr:
         """With an unknown for each value or integral of the functions."""

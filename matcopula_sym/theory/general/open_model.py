@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 from ... import limits
 from ...calculus.piecewise import to_function
 from ...errors import InputError, UndecidedError
-from ...exact.provisos import derived_property
+from ...exact.provisos import derived_property, require
 from ...exact.signs import is_zero
 from ...printing.text import brief
 from ...reading.substitution import with_values
@@ -22,7 +22,7 @@ from ..measures.moments import integral_against
 from ..model.candidate import Formula
 from .open_calculus import integral, primitive, slope, value_at
 from .open_margins import Margins
-from .open_products import Product, is_open, merged, monomials, product, products_of, varies
+from .open_products import Product, is_open, merged, monomials, product, products_of, varies, where_defined
 
 _MAY_JUMP = (sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.atan2, sp.acot)
 
@@ -63,6 +63,7 @@ class OpenModel:
     @derived_property
     def typed_terms(self) -> list[Product]:
         """C − uv, or c − 1."""
+        require(where_defined(self._formula.expr))
         unit = t if self._is_cdf else sp.S.One
         return merged([*products_of(self._formula.expr), Product(sp.S.NegativeOne, unit, unit)])
 
@@ -83,8 +84,8 @@ class OpenModel:
     def terms(self) -> list[Product]:
         if not self.margins.can_be_met:
             raise UndecidedError(
-                "no conditions on the end values or integrals of the functions make the margins uniform: "
-                "they would have to cancel other terms; give them formulas"
+                "no conditions on the end values or integrals of the functions alone make the margins "
+                "uniform; give the functions formulas, or values to the parameters that the margins hold"
             )
         centred, reduced = cache(self._centred), self.margins.reduced
         return merged(product(reduced(c), centred(f), centred(g)) for c, f, g in self.typed_terms)

@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from ... import limits
 from ...calculus.cases import SWITCHES
 from ...calculus.splitting import split
 from ...calculus.writing import function_expr
 from ...errors import InputError, NotSeparableError
+from ...exact.conditions import nonzero, relation
 from ...exact.scalar import to_expr
 from ...printing.text import brief
 from ...reading.substitution import parameters_of, with_values
@@ -43,6 +45,21 @@ def is_open(expr: sp.Basic) -> bool:
 
 def varies(expr: sp.Basic) -> bool:
     return t in expr.free_symbols
+
+
+def where_defined(expr: sp.Basic) -> Boolean:
+    """What the divisions, roots and logarithms of parameters alone ask of them."""
+    if not expr.args or isinstance(expr, sp.Piecewise | sp.Integral):
+        return sp.true
+    needs, inner = [where_defined(part) for part in expr.args], expr.args[0]
+    if inner.free_symbols and inner.free_symbols.isdisjoint((t, u, v)) and not is_open(inner):
+        if isinstance(expr, sp.log):
+            needs.append(relation(inner, ">"))
+        elif expr.is_Pow and expr.exp.is_integer:
+            needs.append(sp.true if expr.exp.is_nonnegative else nonzero(inner))
+        elif expr.is_Pow:
+            needs.append(relation(inner, ">=" if expr.exp.is_positive else ">"))
+    return sp.And(*needs)
 
 
 def constant_and_rest(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -6,6 +6,7 @@ Both have mean zero, so each takes both signs unless it vanishes.
 from collections.abc import Iterable
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ...exact.conditions import nonzero, relation
@@ -39,6 +40,10 @@ def weight_range(across: sp.Expr, up: sp.Expr, scale: sp.Expr = sp.S.One) -> tup
 
 
 def weight_condition(weight: sp.Expr, across: sp.Expr, up: sp.Expr) -> Boolean:
+    if weight.is_number and not weight.has(AppliedUndef):
+        rises, falls = _products(across, up)
+        worst = _extreme(sp.Min, falls) if is_known(relation(weight, ">")) else _extreme(sp.Max, rises)
+        return sp.Ge(weight * worst, -1, evaluate=False)
     low, high = weight_range(across, up)
     return sp.And(sp.Ge(weight, low, evaluate=False), sp.Le(weight, high, evaluate=False))
 

@@ -15,7 +15,7 @@ from ..membership.claims import verdict_on_condition
 from ..model.candidate import Formula
 from ..model.construction import from_formula
 from .open_model import OpenModel
-from .open_products import is_open
+from .open_products import is_open, where_defined
 
 
 def about_parameters(condition: Boolean) -> Boolean:
@@ -82,7 +82,8 @@ def verdict_for_all_functions(
     if is_suspect and (found := _broken_margin(formula, plain, names)) is not None:
         return found
     if values := _roots_of_weights(model):
-        is_forced = all(implies(plain, sp.Eq(s, x)) for s, x in values.items())
+        needs = [where_defined(formula.expr), *(sp.Eq(s, x) for s, x in values.items())]
+        is_forced = all(implies(plain, need) for need in needs)
         found = _where_functions_drop_out(formula, values, plain)
         if found is not None and (may_refute if found.status == "refuted" else is_forced):
             return found

@@ -20,23 +20,25 @@ from ...reading.substitution import parameters_of
 from ...reading.symbols import in_name_order, unification
 from ...verdict import Verdict
 from ..measures.margins import read_margin
-from ..measures.moments import correlation, in_own_names, read_function
+from ..measures.moments import correlation, in_own_names, read_integrands
 from ..membership.claims import box_condition
 from ..membership.stretches import WHOLE_LINE, own_side
 from ..membership.verification import timed_verdict
 from ..model.special_values import with_warning
 from .choice import Family, family_of
 from .family import GeneralFamily
+from .open_products import is_open
 
 T = TypeVar("T")
 _CLAIM_WORDS = {"proved": "valid", "refuted": "wrong", "undecided": "undecided"}
 
 
 def _met(*conditions: Boolean) -> Boolean:
-    """All of them, which must be possible."""
-    if implies(whole := conjunction(at_values(x, {}) for x in conditions), sp.false):
+    """All of them, which must be possible. What they say of unspecified functions is kept as it is."""
+    facts = [fact for condition in conditions for fact in sp.And.make_args(condition)]
+    if implies(whole := conjunction(at_values(x, {}) for x in facts if not is_open(x)), sp.false):
         raise OutsideDomainError(f"no parameter value meets {readable(sp.And(*conditions))}")
-    return whole
+    return sp.And(whole, *filter(is_open, facts))
 
 
 def verdict_on_claim(family: GeneralFamily, claim: Boolean, timeout: float | None) -> Verdict:
@@ -112,7 +114,7 @@ class GeneralQuestions:
         return self._asked(timeout, self.family.tails)
 
     def expectation(self, f: Any, g: Any, timeout: float | None) -> sp.Expr:
-        exprs = in_own_names([read_function(f, "f"), read_function(g, "g")], self.names)
+        exprs = in_own_names(read_integrands(f, g, self.names), self.names)
         return self._asked(timeout, lambda: self.family.expectation(*exprs))
 
     def regression(self, given: str, timeout: float | None) -> sp.Expr:

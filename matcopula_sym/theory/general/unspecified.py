@@ -16,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 
 from ...calculus.integrability import check_integrable
 from ...errors import InputError, OutsideDomainError, TimeLimitError, UndecidedError
-from ...exact.conditions import conjunction
+from ...exact.conditions import at_values, conjunction, implies, points_in
 from ...exact.provisos import deriving
 from ...printing.text import readable
 from ...reading.expressions import with_given_values
@@ -45,6 +45,10 @@ def _listed(names: Any) -> str:
 
 def _is_bound(fact: sp.Rel) -> bool:
     return any(name.is_Symbol and end.is_number for name, end in (fact.args, fact.args[::-1]))
+
+
+def _is_whole(node: sp.Integral) -> bool:
+    return bool(node.limits == ((t, 0, 1),))
 
 
 @dataclass(frozen=True)
@@ -116,6 +120,7 @@ class UnspecifiedFamily(GeneralFamily):
 
     def with_values(self, given: Mapping[Any, Any]) -> tuple[Formula, Boolean]:
         expr, stated = with_given_values(self.formula.expr, self.stated, given)
+        stated = stated.xreplace({x: integral(x.function) for x in stated.atoms(sp.Integral) if _is_whole(x)})
         if stated == sp.false:
             raise OutsideDomainError(f"these values break the assumption {readable(self.stated)}")
         return Formula(self.formula.kind, expr), stated
@@ -178,7 +183,7 @@ class UnspecifiedFamily(GeneralFamily):
                 raise InputError(f"name one parameter; the parameters are: {known}")
             (parameter,) = self.parameters
         if parameter not in self._weights():
-            return sp.ConditionSet(parameter, self.admissible_region(), sp.S.Reals)
+            return sp.ConditionSet(parameter, self._sign_condition(), sp.S.Reals)
         found = sp.Interval(*weight_range(across, up, sp.cancel(weight / parameter)))
         facts = sp.And(*(x for x in sp.And.make_args(self.stated) if parameter in x.free_symbols))
         if facts is sp.true:
@@ -188,8 +193,17 @@ class UnspecifiedFamily(GeneralFamily):
             return sp.ConditionSet(parameter, facts, found)
         return sp.Intersection(facts.as_set(), found, evaluate=False)
 
-    def admissible_region(self) -> Boolean:
+    def _sign_condition(self) -> Boolean:
+        """Given the conditions of the margins, the density is not negative exactly here."""
         return sp.And(self.stated, weight_condition(*self._sole_term()))
+
+    def admissible_region(self) -> Boolean:
+        """With the conditions of the margins, so that it is false for functions that break them."""
+        return sp.And(self._sign_condition(), self.assumptions)
+
+    def necessary_condition(self) -> Boolean:
+        has_one_term = self.model.margins.can_be_met and len(self.model.terms) == 1
+        return self._sign_condition() if has_one_term else self.stated
 
     def sufficient_condition(self) -> Boolean:
         """With the conditions of the margins. Several terms are bounded one by one."""
@@ -219,11 +233,34 @@ class UnspecifiedFamily(GeneralFamily):
             found = self.admissible_set(weights[0])
             where = f"for {weights[0]} in {readable(found)}"
             return f"{self._given()}it is a copula exactly {where}", weights[0], found
-        return f"{self._given()}it is a copula exactly if {readable(self.admissible_region())}", None, None
+        return f"{self._given()}it is a copula exactly if {readable(self._sign_condition())}", None, None
 
     def verdict(self, claim: Boolean) -> Verdict:
         found = verdict_for_all_functions(self.formula, self.model, sp.And(claim, self.stated), self.names)
+        if found is None and self._is_sufficient(sp.And(claim, self.stated)):
+            reason = "the claim holds the conditions of the margins, and bounds that keep the density >= 0"
+            return Verdict("proved", reason, _METHOD)
         return self._undecided() if found is None else found
+
+    def _is_sufficient(self, claim: Boolean) -> bool:
+        """Does it repeat, or for parameters alone imply, each part of the sufficient condition?"""
+        if not is_open(claim) or not self.model.margins.can_be_met:
+            return False
+        facts, plain = (
+            {x.canonical for x in sp.And.make_args(claim) if x.is_Relational},
+            about_parameters(claim),
+        )
+        return all(
+            (need.is_Relational and need.canonical in facts) or (not is_open(need) and implies(plain, need))
+            for need in sp.And.make_args(self.sufficient_condition())
+        )
+
+    def _allows_zero(self, weight: sp.Symbol) -> bool:
+        """Independence is the one member that is known to be a copula for all functions."""
+        if any(map(is_open, set(sp.And.make_args(self.stated)) - set(self.model.margins.conditions))):
+            return False
+        rest = at_values(about_parameters(self.assumptions), {weight: sp.S.Zero})
+        return bool(points_in(rest, rest.free_symbols, 1))
 
     def _undecided(self) -> Verdict:
         try:
@@ -249,9 +286,9 @@ class UnspecifiedFamily(GeneralFamily):
             raise
         except UndecidedError:
             pass
-        if remarks.admissible is not None:
+        if remarks.parameter is not None and self._allows_zero(remarks.parameter):
             return Verdict("proved", reason, _METHOD), remarks
-        # With no claim, a negative density at some parameter values is not held against the family.
+        # With no claim, a failure at some parameter values is not held against the family.
         found = self.verdict(sp.true)
-        is_beside_the_point = found.status == "refuted" and self.model.margins.can_be_met
+        is_beside_the_point = found.status == "refuted" and not self.model.margins.always_fail
         return self._undecided() if is_beside_the_point else found, remarks

@@ -1,6 +1,6 @@
 """What is linear in the matrix B: E f(U)g(V) = (∫fψ)ᵀ B (∫gψ), regression, and Pearson's correlation."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -157,16 +157,27 @@ def _for_every_value(
     return with_warning(lambda: within(timeout, derive, "finding the formula"), model.stated)
 
 
-def read_function(given: Any, name: str) -> sp.Expr:
+def _read_integrand(given: Any, role: str, names: Collection[sp.Symbol]) -> sp.Expr:
     try:
-        return read_functions([given])[0]
+        (expr,) = read_functions([given])
     except InputError as error:
-        raise type(error)(str(error).replace("function 1", name)) from None
+        raise type(error)(str(error).replace("function 1", role)) from None
+    # As a constant, the y of E f(x)g(y) would give an answer to another question.
+    if t not in expr.free_symbols and not set(map(name_key, expr.free_symbols)) <= set(map(name_key, names)):
+        raise InputError(
+            f"{role} is {readable(expr)}, which does not depend on t; write it as a formula in t"
+        )
+    return expr
+
+
+def read_integrands(f: Any, g: Any, names: Collection[sp.Symbol]) -> list[sp.Expr]:
+    """The arguments of `expectation`. A constant may hold only the `names` of the family."""
+    return [_read_integrand(f, "f", names), _read_integrand(g, "g", names)]
 
 
 def expectation_of(written: WrittenModel, f: Any, g: Any, timeout: float | None) -> sp.Expr:
     """`expectation` for a user's arguments, with cases or a warning for the parameters of all three."""
-    exprs = [read_function(f, "f"), read_function(g, "g")]
+    exprs = read_integrands(f, g, written.model.names)
     return _for_every_value(lambda *given: (expectation(*given), []), written, exprs, timeout)
 
 

@@ -4,7 +4,7 @@ import sympy as sp
 
 import matcopula_sym as mc
 from matcopula_sym.clock import within
-from matcopula_sym.copula import written_model_of
+from matcopula_sym.copula import questions_of
 from matcopula_sym.reading.symbols import t, u, v
 from matcopula_sym.theory.measures.margins import mean_and_variance, read_margin
 from matcopula_sym.theory.measures.moments import expectation_of, integral_against, pearson_of, regression_of
@@ -14,7 +14,7 @@ FGM = "uv + theta uv(1-u)(1-v)"
 
 
 def written(cdf):
-    return written_model_of(mc.MatrixCopula.from_cdf(cdf))
+    return questions_of(mc.MatrixCopula.from_cdf(cdf)).family
 
 
 def expectation(cdf, f, g):
