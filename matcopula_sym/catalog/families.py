@@ -1,6 +1,6 @@
 """Named families. Each is only a basis and a matrix; a parameter may be a number, a name or an expression.
 
-A parameter that is left out is a symbol.
+A parameter that is left out is a symbol. The size of `dirichlet`, `fejer` and `haar` may be a name too.
 
 >>> mc.families.fejer(3, "theta").spearman_rho()
 9*theta/(2*pi**2)
@@ -9,6 +9,7 @@ A parameter that is left out is a symbol.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import chain, count
 
 import sympy as sp
 
@@ -20,7 +21,7 @@ from ..errors import InputError
 from ..exact.matrix import Mat
 from ..exact.scalar import ONE
 from ..reading.expressions import read_constant, read_formula, read_matrix
-from ..reading.symbols import t
+from ..reading.symbols import t, u, v
 from ..theory.model.members import derived
 from ..theory.model.weights import doubly_stochastic, masses, model_of_masses
 from ..theory.projection import on_grid
@@ -47,6 +48,31 @@ def _diagonal(basis: Basis, theta: Expression, weights: Sequence[Expression]) ->
     value = _parameter(theta)
     entries = {(k, k): value * weight for k, weight in enumerate(weights, 1)}
     return MatrixCopula(basis, sp.ImmutableSparseMatrix(basis.size, basis.size, {(0, 0): 1, **entries}))
+
+
+def _size(value: Expression, name: str) -> int | sp.Expr:
+    size = read_constant(value, name) if isinstance(value, str | sp.Expr) else value
+    if isinstance(size, sp.Expr) and size.free_symbols:
+        return size
+    return limits.count(size, name, 1, limits.BASIS_SIZE)
+
+
+def _mixed_with_kernel(
+    theta: Expression, size: sp.Expr, kernel: Callable[[sp.Symbol], sp.Expr]
+) -> MatrixCopula:
+    """The density 1 + θ·kernel, where the kernel is a sum that is given its index."""
+    weight = _parameter(theta)
+    taken = {s.name for s in weight.free_symbols | size.free_symbols}
+    index = next(name for name in chain("jki", (f"j{k}" for k in count())) if name not in taken)
+    return MatrixCopula.from_density(1 + weight * kernel(sp.Symbol(index, integer=True)))
+
+
+def _wave(j: sp.Symbol) -> sp.Expr:
+    return sp.cos(2 * sp.pi * j * (u - v))
+
+
+def _cell(x: sp.Symbol, j: sp.Symbol, size: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((1, ((j - 1) / size <= x) & (x < j / size)), (0, True))
 
 
 def fgm(theta: Expression = "theta") -> MatrixCopula:
@@ -94,34 +120,50 @@ def huang_kotz(theta: Expression = "theta", k: Expression = "k") -> MatrixCopula
     return _diagonal(Basis([1, 1 - (power + 1) * t**power]), theta, [1])
 
 
-def dirichlet(p: int, theta: Expression = "theta") -> MatrixCopula:
+def dirichlet(p: Expression, theta: Expression = "theta") -> MatrixCopula:
     """Density 1 + 2θ Σ cos 2πj(u − v), over j = 1, …, p.
 
     >>> mc.families.dirichlet(1).admissible_set()
     Interval(-1/2, 1/2)
+    >>> mc.families.dirichlet("p").spearman_rho()
+    6*theta*harmonic(p, 2)/pi**2
     """
-    count = 2 * limits.count(p, "p", 1, limits.BASIS_SIZE)
-    return _diagonal(bases.trigonometric(count + 1), theta, [1] * count)
+    if not isinstance(size := _size(p, "p"), int):
+        return _mixed_with_kernel(theta, size, lambda j: 2 * sp.Sum(_wave(j), (j, 1, size)))
+    return _diagonal(bases.trigonometric(2 * size + 1), theta, [1] * 2 * size)
 
 
-def fejer(q: int, theta: Expression = "theta") -> MatrixCopula:
+def fejer(q: Expression, theta: Expression = "theta") -> MatrixCopula:
     """Density 1 + 2θ Σ (1 − j/q) cos 2πj(u − v), over j = 1, …, q − 1.
 
     >>> mc.families.fejer(3, 1).verify().status
     'proved'
+    >>> mc.families.fejer("q").verify(theta=(0, 1)).status
+    'proved'
     """
-    order = limits.count(q, "q", 1, limits.BASIS_SIZE)
+    if not isinstance(order := _size(q, "q"), int):
+        return _mixed_with_kernel(
+            theta, order, lambda j: 2 * sp.Sum((1 - j / order) * _wave(j), (j, 1, order - 1))
+        )
     weights = [sp.Rational(order - j, order) for j in range(1, order) for _ in range(2)]
     return _diagonal(bases.trigonometric(2 * order - 1), theta, weights)
 
 
-def haar(p: int, theta: Expression = "theta") -> MatrixCopula:
+def haar(p: Expression, theta: Expression = "theta") -> MatrixCopula:
     """diag(1, θ, …, θ) in the Haar basis of p functions, where p is a power of 2.
+
+    Its density is 1 − θ, and θp more on the p cells of the diagonal. A symbolic p is any whole number.
 
     >>> mc.families.haar(4).admissible_set()
     Interval(-1/3, 1)
+    >>> mc.families.haar("p").spearman_rho()
+    theta*(p - 1)*(p + 1)/p**2
     """
-    return _diagonal(bases.haar(p), theta, [1] * (p - 1))
+    if not isinstance(size := _size(p, "p"), int):
+        return _mixed_with_kernel(
+            theta, size, lambda j: size * sp.Sum(_cell(u, j, size) * _cell(v, j, size), (j, 1, size)) - 1
+        )
+    return _diagonal(bases.haar(size), theta, [1] * (size - 1))
 
 
 def _of_weights(make: Callable[[int], Basis], weights: Mat, normalize: bool) -> MatrixCopula:

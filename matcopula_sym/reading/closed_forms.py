@@ -54,7 +54,8 @@ def _closed(total: Any) -> sp.Expr:
     if total.has(sp.Indexed) and not has_whole_limits:
         return total
     steps = [test for cases in total.atoms(sp.Piecewise) for _, test in cases.args]
-    if _has_size(total) and any(test.has(*total.variables) and _variable_count(test) for test in steps):
+    never_close = [*steps, *total.atoms(sp.sin, sp.cos)]
+    if _has_size(total) and any(x.has(*total.variables) and _variable_count(x) for x in never_close):
         return total
     closed = attempt(_CLOSING_SECONDS, total.doit)
     return total if closed is None or closed.has(sp.Sum, sp.Product, sp.hyper) else closed

@@ -17,6 +17,8 @@ from .scopes import Scope
 #: what is not rational in the index → its rational coefficient
 ByKernel = dict[sp.Expr, sp.Expr]
 _LONGEST_SHIFT = 40
+#: With more factors in two symbols below the line, partial fractions are slow and longer than the sum.
+_MOST_MOVING_POLES = 2
 
 
 def as_rational(expr: sp.Expr, work: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
@@ -189,11 +191,17 @@ def _closed(
         return None
     outside, moving = rational.as_independent(index, as_Add=False)
     is_polynomial = not sp.denom(moving).has(index)
+    below = [x.as_base_exp() for x in sp.Mul.make_args(sp.denom(moving))]
+    moving_poles = [(base, order) for base, order in below if len(base.free_symbols) > 1]
+    if not is_polynomial and (
+        ratio not in (1, -1)
+        or any(not base.is_polynomial(index) or sp.degree(base, index) > 1 for base, _ in below)
+        or sum(order for _, order in moving_poles) > _MOST_MOVING_POLES
+    ):
+        return None
     fractions = moving if is_polynomial else as_rational(moving, lambda x: sp.apart(x, index))
     poles = [x for x in sp.Add.make_args(fractions) if sp.denom(x).has(index)]
     poly, start = fractions - sp.Add(*poles), kernel.xreplace({index: sp.S.Zero})
-    if poles and ratio not in (1, -1):
-        return None
     plain = start * _of_polynomial(poly, index, first, last)
     if ratio == 1 or poly == 0:
         total = plain

@@ -198,10 +198,10 @@ def _signs(expr: sp.Expr, facts: frozenset[sp.Expr], given: sp.Basic) -> Signs:
         inside = all(of(x + shift) <= _POSITIVE for x in expr.args)
         return _ANY if not inside else _NOT_NEGATIVE if isinstance(expr, sp.harmonic) else _POSITIVE
     if isinstance(expr, sp.Sum):
-        inside = Scope((), facts)
+        scope = Scope((), facts)
         for span in reversed(expr.limits):
-            inside = inside.with_index(*span)
-        own = _signs(expr.function, inside.facts, given) | {0}
+            scope = scope.with_index(*span)
+        own = _signs(expr.function, scope.facts, given) | {0}
         return _ANY if len(own) > 2 else own
     found = _of_constant(expr, sp.true)
     if not (expr.is_Add or expr.is_integer):

@@ -124,6 +124,16 @@ def tidied(expr: sp.Expr) -> sp.Expr:
     return min(forms, key=sp.count_ops)
 
 
+def by_parity(expr: sp.Expr) -> sp.Expr:
+    """A polynomial in ⌊n/2⌋ is written with n mod 2, in which `sympy.limit` sees what cancels."""
+    for node in expr.atoms(sp.floor) if not expr.has(sp.Sum, sp.harmonic, sp.Piecewise) else ():
+        if (n := 2 * node.args[0]).is_Symbol and n.is_integer:
+            even, odd = (expr.xreplace({node: (n - r) / 2}) for r in (0, 1))
+            if expr.xreplace({node: (mask := sp.Dummy())}).is_polynomial(mask):
+                expr = sp.factor_terms(factored(even) + factored(odd - even) * sp.Mod(n, 2))
+    return expr
+
+
 def _for_sizes(value: sp.Expr, facts: Facts, sizes: Scope) -> sp.Expr:
     """The value where the facts hold and 0 elsewhere, with no cases if it is 0 there by itself."""
     if not facts or value == 0:

@@ -20,8 +20,9 @@ from ...errors import InputError, OutsideDomainError, UndecidedError
 from ...exact.conditions import conjunction, without_poles
 from ...exact.provisos import deriving, require
 from ...printing.text import readable
-from ...reading.expressions import with_given_values
-from ...reading.symbols import u, v
+from ...reading.expressions import read_constant, with_given_values
+from ...reading.substitution import parameters_of
+from ...reading.symbols import name_key, u, v
 from ...verdict import Verdict
 from ..model.candidate import Formula
 from .family import GeneralFamily, Remarks
@@ -59,6 +60,11 @@ class SizedFamily(GeneralFamily):
     def _others(self) -> list[sp.Symbol]:
         return [s for s in self.parameters if s not in self._model.sizes]
 
+    @cached_property
+    def names(self) -> frozenset[sp.Symbol]:
+        general = SizedModel(self.formula, self.stated).general_coefficients.values()
+        return frozenset({*self.parameters, *parameters_of(self.stated), *general})
+
     @property
     def advice(self) -> str:
         names = " and ".join(map(str, self._model.sizes))
@@ -79,14 +85,11 @@ class SizedFamily(GeneralFamily):
         return sp.And(self.stated, *whole, conjunction(found, self.stated))
 
     def with_values(self, given: Mapping[Any, Any]) -> tuple[Formula, Boolean]:
-        # The sizes travel with the formula, so that their values can be checked.
-        marks = {n: sp.Dummy() for n in self._model.sizes}
-        carrier = sp.Function("carrier")(self.formula.expr, *marks)
-        carried, stated = with_given_values(carrier, self.stated, given)
-        expr, *values = carried.args
-        for size, value in zip(marks, values):
+        for key in (key for key in given if name_key(key) in map(name_key, self._model.sizes)):
+            value = read_constant(given[key], f"the value of {key}")
             if value.is_number and not (value.is_Integer and value >= 0):
-                raise OutsideDomainError(f"the size {size} must be a whole number, not {readable(value)}")
+                raise OutsideDomainError(f"the size {key} must be a whole number, not {readable(value)}")
+        expr, stated = with_given_values(self.formula.expr, self.stated, given)
         if stated == sp.false:
             raise OutsideDomainError(f"these values break the assumption {readable(self.stated)}")
         return Formula(self.formula.kind, expr), stated
@@ -119,6 +122,12 @@ class SizedFamily(GeneralFamily):
         return self._derived(lambda model: model.regression(side))
 
     def verdict(self, claim: Boolean) -> Verdict:
+        free = [x for x in self._others if not self.stated.has(x)]
+        if claim is sp.true and free:
+            raise InputError(
+                f"the answer depends on {', '.join(map(str, free))}: set a value with subs, "
+                f"give a range as {free[0]}=(a, b) or a condition as text, or use admissible_set()"
+            )
         return verdict_for_all_sizes(self._model, claim)
 
     def _no_formula(self) -> UndecidedError:
@@ -127,7 +136,7 @@ class SizedFamily(GeneralFamily):
         return UndecidedError(f"no structure in the formula gives the admissible set at every size. {known}")
 
     def _require_sizes(self, condition: Boolean) -> None:
-        if not all(x.is_empty for x in [self._model.scope_where(~y) for y in sp.And.make_args(condition)]):
+        if not all(self._model.scope_where(~fact).is_empty for fact in sp.And.make_args(condition)):
             require(self._model.shown(condition))
 
     def admissible_set(self, parameter: sp.Symbol | None) -> sp.Set:

@@ -7,6 +7,7 @@ from itertools import islice, product
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from ...clock import attempt
 from ...errors import DefectError, UndefinedError
@@ -15,6 +16,7 @@ from ...exact.provisos import deriving, needed
 from ...exact.scalar import tidy
 from ...numerics.digits import digits_of
 from ...printing.text import readable
+from ...reading.remarks import for_each_index
 from ...reading.substitution import parameters_of, with_values
 from ...reading.symbols import u, v
 from ..measures.formulas import measure
@@ -47,6 +49,14 @@ def allowed_sizes(model: SizedModel) -> Iterator[Sizes]:
     for values in sorted(product(*spans), key=sum):
         if allows(sizes := dict(zip(model.sizes, map(sp.Integer, values)))):
             yield sizes
+
+
+def condition_at(model: SizedModel, condition: Boolean, sizes: Sizes) -> Boolean:
+    """What it says of a_j is said of each coefficient that these sizes have."""
+    found = with_values(condition, sizes)
+    if not model.general_coefficients:
+        return found
+    return for_each_index(found, parameters_of(with_values(model.formula.expr, sizes)))
 
 
 def member(model: SizedModel, sizes: Sizes) -> Model:
@@ -92,7 +102,10 @@ def check_measure(model: SizedModel, name: str, formula: sp.Expr) -> None:
     conditions = model.shown(sp.And(*needed() or ()))
 
     def gap_at(sizes: Sizes) -> Any:
-        expr, given = with_values(model.formula.expr, sizes), with_values(model.condition & conditions, sizes)
+        expr, given = (
+            with_values(model.formula.expr, sizes),
+            condition_at(model, model.condition & conditions, sizes),
+        )
         point = points_in(given, (parameters_of(expr) | parameters_of(given)) - {u, v}, 1)[0]
         own = from_formula(Formula(model.formula.kind, with_values(expr, point)))
         values = (tidy(measure(own, name)), with_values(with_values(formula, sizes), point))

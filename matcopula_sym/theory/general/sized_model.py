@@ -6,6 +6,7 @@
 3*harmonic(p, 2)/pi**2
 """
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -19,7 +20,7 @@ from ...calculus.sums.expansion import terms_of, times
 from ...calculus.sums.kernels import as_sums
 from ...calculus.sums.scopes import Scope
 from ...calculus.sums.sizes import sizes_in, with_facts, with_plain_names
-from ...calculus.sums.summation import total
+from ...calculus.sums.summation import by_parity, total
 from ...calculus.sums.terms import ONE, ZERO, Factor, Term, merged, product, written
 from ...errors import InputError, UndecidedError
 from ...exact.provisos import derived_property, require
@@ -68,6 +69,20 @@ class SizedModel:
     def counts(self) -> dict[sp.Symbol, sp.Symbol]:
         return {size: _count(size.name) for size in self.sizes}
 
+    @cached_property
+    def general_coefficients(self) -> dict[str, sp.Symbol]:
+        """For the stem a, the symbol a_j by which a condition speaks of all its coefficients."""
+        found = {}
+        for node in sorted(self.formula.expr.atoms(sp.Indexed), key=sp.default_sort_key):
+            letters = "".join(map(str, node.indices))
+            if re.fullmatch("[i-n]{1,2}", letters):
+                found[node.base.name] = sp.Symbol(f"{node.base.name}_{letters}", real=True)
+        for symbol in parameters_of(self.condition) - parameters_of(self.formula.expr):
+            stem, _, letters = symbol.name.rpartition("_")
+            if stem in found and re.fullmatch("[i-n]{1,2}", letters):
+                found[stem] = symbol
+        return found
+
     def inside(self, expr: Any) -> Any:
         return expr.xreplace(self.counts)
 
@@ -78,8 +93,8 @@ class SizedModel:
     @cached_property
     def stated(self) -> Boolean:
         """What is stated of the other parameters alone."""
-        facts = sp.And.make_args(self.condition)
-        return sp.And(*(x for x in facts if not x.has(*self.sizes, sp.Indexed, sp.Sum)))
+        facts, general = sp.And.make_args(self.condition), self.general_coefficients.values()
+        return sp.And(*(x for x in facts if not x.has(*self.sizes, *general, sp.Indexed, sp.Sum)))
 
     @cached_property
     def scope(self) -> Scope:
@@ -148,7 +163,7 @@ class SizedModel:
 
     def _total(self, terms: list[Term], scale: int = 1, shift: int = 0) -> sp.Expr:
         parts = [(term.scope, scale * term.coefficient) for term in terms]
-        return total([*parts, (self.scope, sp.Integer(shift))], self.scope)
+        return by_parity(total([*parts, (self.scope, sp.Integer(shift))], self.scope))
 
     def _integral(self, terms: list[Term], scale: int = 1, shift: int = 0) -> sp.Expr:
         return self._total(_both(calculus.integral, terms), scale, shift)

@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from ...calculus.sums.bounds import Bounds, bounds, magnitude
 from ...calculus.sums.closed_sums import factored
+from ...calculus.sums.inequalities import is_shown
 from ...calculus.sums.terms import ONE, ZERO, written
 from ...errors import TimeLimitError, UndecidedError
 from ...reading.symbols import u, v
@@ -70,6 +71,30 @@ def minorants(model: SizedModel) -> Iterator[Minorant]:
             raise
         except UndecidedError:
             continue
+
+
+def _bound_on(coefficient: sp.Symbol, model: SizedModel) -> sp.Expr | None:
+    """One that the condition puts on the modulus of every coefficient."""
+    claim = model.inside(model.condition)
+    for fact in (x for x in sp.And.make_args(claim) if isinstance(x, sp.Rel) and x.has(coefficient)):
+        gap = (fact.lhs - fact.rhs).xreplace({sp.Abs(coefficient): coefficient})
+        end = magnitude(factored(gap.xreplace({coefficient: ZERO}) / gap.diff(coefficient)), model.scope)
+        is_plain = not end.has(*model.general_coefficients.values(), sp.nan, sp.zoo)
+        if is_plain and is_shown(end - sp.Abs(coefficient), claim, model.scope):
+            return end
+    return None
+
+
+def with_bounded_coefficients(value: sp.Expr, model: SizedModel) -> sp.Expr:
+    """No greater: each |aⱼ| that lowers it is replaced by its bound."""
+    for node in (x for x in value.atoms(sp.Abs) if isinstance(x.args[0], sp.Indexed)):
+        general = model.general_coefficients.get(node.args[0].base.name)
+        if general is None or (bound := _bound_on(general, model)) is None:
+            continue
+        rate = value.xreplace({node: (mask := sp.Dummy(real=True))}).diff(mask)
+        if not rate.has(mask) and model.scope.is_nonnegative(-rate):
+            value = value.xreplace({node: bound})
+    return value
 
 
 def exact_minorant(model: SizedModel) -> Minorant | None:

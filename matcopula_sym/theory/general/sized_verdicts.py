@@ -22,9 +22,9 @@ from ...reading.symbols import u, v
 from ...verdict import Verdict
 from ..membership.claims import verdict_on_condition
 from ..membership.sharpness import not_sharp
-from .sized_members import Sizes, allowed_sizes, greatest_size, member, sets_text, sizes_text
+from .sized_members import Sizes, allowed_sizes, condition_at, greatest_size, member, sets_text, sizes_text
 from .sized_model import SizedModel
-from .sized_proofs import Minorant, exact_minorant, minorants
+from .sized_proofs import Minorant, exact_minorant, minorants, with_bounded_coefficients
 
 #: how many sizes are judged beside a proof, and before giving up on one
 _BESIDE_A_PROOF, _FIRST = 3, 6
@@ -41,12 +41,16 @@ def every_size(model: SizedModel) -> str:
 
 def _proof(model: SizedModel) -> Minorant | None:
     claim = model.inside(model.condition)
+
+    def holds(value: sp.Expr) -> bool:
+        forms = dict.fromkeys([value, with_bounded_coefficients(value, model)])
+        return any(is_shown(form, claim, model.scope) for form in forms)
+
     try:
         with deriving(model.stated) as needs:
             if not model.has_uniform_margins():
                 return None
-            shown = (m for m in minorants(model) if all(is_shown(x, claim, model.scope) for x in m.values))
-            found = next(shown, None)
+            found = next((m for m in minorants(model) if all(map(holds, m.values))), None)
     except TimeLimitError:
         raise
     except UndecidedError:
@@ -56,7 +60,7 @@ def _proof(model: SizedModel) -> Minorant | None:
 
 def _judged(model: SizedModel, sizes: Sizes, seconds: float) -> Verdict | None:
     """`None` where the claim says nothing."""
-    if (claim := with_values(model.condition, sizes)) == sp.false:
+    if (claim := condition_at(model, model.condition, sizes)) == sp.false:
         return None
     seconds = min(seconds, seconds_left() / 4)
 
@@ -98,6 +102,8 @@ class _Search:
 
 def _at_a_large_size(model: SizedModel) -> Verdict | None:
     """From the density's formula at two corners, where kernels peak, and near the first of them."""
+    if len(model.sizes) != 1 or model.general_coefficients:
+        return None
     (size,) = model.sizes
     places = [(ZERO, ZERO), (ZERO, ONE)]
     with deriving(model.stated) as needs:
@@ -148,7 +154,7 @@ def _says_something(model: SizedModel, sizes: Sizes) -> bool:
 
 
 def _with_sharpness(verdict: Verdict, family: SizedModel, model: SizedModel, search: _Search) -> Verdict:
-    for sizes, own in search.found:
+    for sizes, own in reversed(search.found):
         if own.outside is not None:
             point = sizes | {sp.Symbol(name): value for name, value in own.outside.items()}
             if attempt(1, partial(_is_stated, family.condition, point)):
@@ -196,7 +202,8 @@ def verdict_for_all_sizes(family: SizedModel, claim: Boolean) -> Verdict:
             f"for {every_size(model)}, {'on the whole range, ' * (claim is not sp.true)}it is a copula: "
             "both margins are uniform and the density is non-negative"
         )
-        return _with_sharpness(Verdict("proved", reason, proof.method), family, model, search)
+        proved = Verdict("proved", reason, proof.method)
+        return proved if claim is sp.true else _with_sharpness(proved, family, model, search)
     is_finite = _are_all(model, allowed)
     later = allowed[_FIRST:] if is_finite else [x for k, x in enumerate(allowed, 1) if k in _LATER]
     for sizes, seconds in ((allowed[_BESIDE_A_PROOF:_FIRST], _SIZE_SECONDS), (later, _LATER_SECONDS)):
