@@ -100,6 +100,19 @@ def _as_integer(part: sp.Basic) -> sp.Basic:
     return sp.Integer(int(whole)) if whole is not None and is_proved_zero(part - int(whole)) else part
 
 
+def _with_sums_written_out(expr: sp.Expr) -> sp.Expr:
+    if not expr.has(sp.Sum):
+        return expr
+    if not isinstance(expr, sp.Sum):
+        return expr.func(*map(_with_sums_written_out, expr.args))
+    *inner, (index, first, last) = expr.limits
+    if not (first.is_Integer and last.is_Integer):
+        raise InputError(f"digits need whole numbers as the limits of a sum, not {first} and {last}")
+    term = sp.Sum(expr.function, *inner) if inner else expr.function
+    values = (term.xreplace({index: sp.Integer(k)}) for k in range(first, last + 1))
+    return sp.Add(*map(_with_sums_written_out, values))
+
+
 def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) -> list[arb]:
     """Balls with `bits` correct bits each.
 
@@ -107,8 +120,8 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
     than 2^-bits comes back as zero, which counts as an estimate.
     """
     found: dict[sp.Expr, arb] = {}
-    forms = {expr: expr for expr in exprs}
-    integrals = {expr: _outermost_integrals(expr) for expr in exprs}
+    forms = {expr: _with_sums_written_out(expr) for expr in exprs}
+    integrals = {expr: _outermost_integrals(form) for expr, form in forms.items()}
     costly = set(filter(holds_costly_part, exprs))
     extra = 28 if any(integrals.values()) else 20  # a second round of quadrature is dear
     for attempt in range(64):
@@ -118,7 +131,7 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
             prepare_integrals({integral for expr in pending for integral in integrals[expr]})
             for expr in pending:
                 if attempt == 2:
-                    forms[expr] = _without_hidden_zeros(expr)
+                    forms[expr] = _without_hidden_zeros(forms[expr])
                 value = ball(forms[expr], True, known)
                 if value.is_finite() and (value.is_exact() or value.rel_accuracy_bits() >= bits):
                     found[expr] = value

@@ -31,6 +31,7 @@ _LAMBDA = sp.Symbol("lambda")
 #: Names that would be read as a constant or a function if they were set as usual.
 _RESERVED = ("e", "E", "I", "Gamma")
 _CONSTANT_LETTERS = {sp.EulerGamma: r"\gamma", sp.GoldenRatio: r"\phi", sp.Catalan: "G", sp.I: "i"}
+_FUNCTION_LETTERS = {sp.zeta: r"\zeta", sp.harmonic: "H", sp.Mod: "mod", sp.beta: "B"}
 #: SymPy writes these with a sign or a command of their own, and not with a letter that a parameter may have.
 _OWN_NOTATION = re.compile(
     r"\\(?:operatorname|binom|left|Gamma|(?:tan|cot|sec|csc|sinh|cosh|arg))|.*!(?:\^\{.*\})?$"
@@ -85,9 +86,10 @@ class Writer(LatexPrinter):
         text = str(super()._print(expr, **options))
         if not isinstance(expr, sp.Function) or isinstance(expr, sp.exp | sp.Piecewise | AppliedUndef):
             return text
-        if hasattr(expr, "_latex") or isinstance(expr, sp.sin | sp.cos | sp.log) or _OWN_NOTATION.match(text):
+        is_own = _OWN_NOTATION.match(text) and expr.func not in _FUNCTION_LETTERS
+        if hasattr(expr, "_latex") or isinstance(expr, sp.sin | sp.cos | sp.log) or is_own:
             return text
-        name = r"\zeta" if isinstance(expr, sp.zeta) else expr.func.__name__
+        name = _FUNCTION_LETTERS.get(expr.func, expr.func.__name__)
         return rf"\operatorname{{{name}}}" + _bracketed(", ".join(map(self.write, expr.args)))
 
     def definitions(self) -> list[str]:
@@ -194,7 +196,7 @@ class Writer(LatexPrinter):
         outside = (
             []
             if any(f.has(t, u, v) for f in below)
-            else [f for f in above if f.has(t, u, v, sp.RootSum, sp.Integral)]
+            else [f for f in above if f.has(t, u, v, sp.RootSum, sp.Integral, sp.Sum)]
         )
         if len(outside) == 1 and outside[0].as_base_exp()[0].is_Symbol:
             outside = []
@@ -226,6 +228,7 @@ class Writer(LatexPrinter):
             base.is_Symbol
             or base.is_NumberSymbol
             or application(base)
+            or base.func in _FUNCTION_LETTERS
             or (hasattr(base, "way") and base.has(AppliedUndef))  # an extreme value has its brackets
             or isinstance(base, sp.CRootOf)
             or (base.is_Integer and base > 0)

@@ -46,6 +46,8 @@ def author_terms(expr: sp.Expr) -> list[sp.Expr]:
     terms = sorted(expr.args, key=rank)
     if expr.is_number and terms[0].could_extract_minus_sign():  # √13 − 1
         terms.sort(key=lambda term: term.could_extract_minus_sign())
+    elif terms[0].is_Rational and terms[0] < 0 and not expr.has(*variables):
+        terms = terms if terms[1].could_extract_minus_sign() else [*terms[1:], terms[0]]  # p − 1
     return terms
 
 

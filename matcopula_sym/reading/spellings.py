@@ -84,6 +84,7 @@ OPERATOR_LETTERS = {
     r"\zeta": "Zeta",
     "G": "Catalan",
     "B": "Beta",
+    "H": "harmonic",
     "i": "I",
 }
 
