@@ -135,7 +135,7 @@ def test_json_and_a_family_file(capsys, tmp_path):
 def test_the_report_has_no_console_text(capsys, claim):
     text = check(capsys, ONE_TERM, "--function", "f,g", "--latex", *claim)[1]
     assert "exactly on the admissible set" in text and r"\sup" in text and r"\Theta = " in text
-    assert "Max" not in text and "subs" not in text
+    assert "Max" not in text and "subs" not in text and "iven the assumptions, it is" in text
 
 
 def test_fgm_with_normal_and_exponential_margins():

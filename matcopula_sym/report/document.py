@@ -1,5 +1,6 @@
 """Reports in LaTeX. A fragment needs only amsmath and amssymb."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -151,13 +152,14 @@ def _describe_gram(page: _Page, basis: Presentation) -> None:
 
 
 def _in_prose(sentence: str, found: Findings, family: Family) -> str:
-    """Less the advice on what to type, and the text of a set that the report displays."""
+    """Less the advice on what to type, and the text of what the report displays as formulas."""
     if isinstance(family, WrittenModel) or not family.functions:
         return sentence
     if found.admissible is not None:
         sentence = sentence.replace(
             f"for {found.parameter} in {readable(found.admissible)}", "on the admissible set"
         )
+    sentence = re.sub(r"iven .*?, (?=it is a copula|the margins are)", "iven the assumptions, ", sentence)
     return sentence.replace(f"; {family.advice}", "")
 
 
