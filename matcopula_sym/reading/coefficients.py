@@ -7,6 +7,7 @@ Sum(u**k/(k + 1), (k, 1, p))
 """
 
 import re
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -19,6 +20,17 @@ from .symbols import GREEK, name_key
 def open_stems(expr: sp.Basic) -> set[str]:
     """The a of each a_j that a sum with symbolic limits runs over."""
     return {name_key(coefficient.base.name) for coefficient in expr.atoms(sp.Indexed)}
+
+
+def with_general_names(condition: Any, parameters: Collection[sp.Symbol]) -> Any:
+    """Outside its sums, the a_j of "a_j ≥ 0 and Σ a_j ≤ 1" is the name for every coefficient."""
+    keys = set(map(name_key, parameters))
+    names = {
+        x: sp.Symbol(f"{x.base.name}_{''.join(map(str, x.indices))}", real=True)
+        for x in condition.atoms(sp.Indexed)
+        if all(index.is_Symbol and name_key(index) not in keys for index in x.indices)
+    }
+    return condition.xreplace(names | {total: total for total in condition.atoms(sp.Sum, sp.Product)})
 
 
 class GeneralCoefficient(NamedTuple):

@@ -23,13 +23,14 @@ from ..exact.convert import to_number
 from ..exact.matrix import Mat
 from .applied import applied, functions_in, with_applications
 from .closed_forms import with_closed_sums
-from .coefficients import general_coefficient, open_stems
+from .coefficients import general_coefficient, open_stems, with_general_names
+from .endless_sums import over_parameters, with_own_limits
 from .function_names import declared_functions, function_key
 from .logic import in_plain_terms, is_condition, number
 from .numerals import NOT_FINITE, without_floats
 from .numerals import plain_fraction as plain_fraction
 from .parsing import Parsed, RoleOfT, guarded, parse, parse_condition
-from .remarks import about_parameters, for_each_index
+from .remarks import about_parameters, for_each_index, running_in
 from .rounding import RoundedMat, float_bits
 from .sizes import Sizer
 from .substitution import named, parameters_of, with_formulas, with_values
@@ -309,6 +310,8 @@ def read_statement(value: Any, values: Mapping[Any, Any] | None = None, function
         found = found._replace(value=_with_one_of_each_name(found.value)[0])
     first, second = _variables(found, {name_key(s) for s in parameters_of(found.value)})
     expr, stated = _renamed(found.value, {first: u, second: v}), _stated(value, found, (first, second))
+    stated = with_own_limits(over_parameters(stated, parameters_of(expr), open_stems(expr)), expr)
+    stated = with_general_names(stated, parameters_of(expr))
     expr, stated, values = with_function_values(expr, stated, values or {})
     expr, stated, values = _with_general_coefficients(expr, stated, values)
     given = _given(expr, values) if values else {}
@@ -344,12 +347,15 @@ def read_condition(value: Any, parameters: Sequence[sp.Symbol]) -> Boolean:
         value = sp.true if value else sp.false
     if not is_condition(value):
         raise InputError(f"a condition such as 0 < a < 1 is expected, not {str(value)[:80]}")
+    keys = set(map(name_key, parameters))
     try:
         test = with_values(in_plain_terms(without_floats(value)), {})
     except ValueError as error:
         raise InputError(str(error)) from None
-    test = for_each_index(test, set(parameters))
-    own = {name: next(iter(match_parameters({name: None}, parameters))) for name in parameters_of(test)}
+    test = over_parameters(test, parameters)
+    test = for_each_index(with_general_names(test, parameters), set(parameters))
+    names = parameters_of(test) - (running_in(test) - {s for s in parameters_of(test) if name_key(s) in keys})
+    own = {name: next(iter(match_parameters({name: None}, parameters))) for name in names}
     return with_values(test, own)
 
 

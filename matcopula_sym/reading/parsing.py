@@ -18,8 +18,9 @@ from . import clauses
 from .arrange import Arranger
 from .brackets import nest
 from .definitions import Definitions, head_of
+from .endless_sums import with_endless_limits
 from .grammar import evaluate
-from .indices import Indices, full_name
+from .indices import SUMS, Indices, full_name, is_big
 from .logic import is_condition
 from .look_alikes import refuse_look_alikes
 from .named_sets import NamedSets, refers_to
@@ -27,7 +28,7 @@ from .scanner import Scanner
 from .shorthand import is_unknown_set, is_written_set
 from .substitution import named
 from .symbols import VARIABLE_KEYS, name_key
-from .tokens import Token, Unreadable, has, holds_variable, refuse, split, trimmed, walk
+from .tokens import PUNCTUATION, Gap, Token, Unreadable, has, holds_variable, refuse, split, trimmed, walk
 from .words import VARIABLE_LETTERS, as_product_or_name, juxtapositions, refuse_doubtful_names
 
 T = TypeVar("T")
@@ -55,6 +56,15 @@ def _mark_variables(items: list[Token], keys: Collection[str], indices: Indices)
             item.is_variable = is_indexed or name_key(full_name(item)) in keys
 
 
+def _after_formula(items: list[Token]) -> int:
+    """Where the clauses after a formula with a sum may start."""
+    for place, item in enumerate(items):
+        is_break = item.kind in PUNCTUATION or item.gap == Gap.WIDE
+        if is_break and any(is_big(x) or x.means("CALL", *SUMS) for x in walk(items[:place])):
+            return place
+    return len(items)
+
+
 class _Text:
     def __init__(
         self,
@@ -62,6 +72,7 @@ class _Text:
         role_of_t: RoleOfT,
         known: Collection[str],
         functions: Mapping[str, Any] | None = None,
+        has_formula: bool = True,
     ) -> None:
         self.functions = functions or {}
         known = {*known, *(key for key in self.functions if len(key) > 1)}
@@ -79,6 +90,11 @@ class _Text:
             if not has(self.items[0].items, "REL"):
                 break
             self.items = self.items[0].items  # \boxed{…}
+        start = _after_formula(self.items) if has_formula else 0
+        has_sigma = "Sigma" in known or any(
+            x.means("NAME", "Sigma") and not is_big(x) for x in walk(self.items[:start])
+        )
+        self.items[start:] = with_endless_limits(self.items[start:], has_sigma)
         _mark_variables(self.items, VARIABLE_KEYS, Indices())
         self.indices = Indices.of(self.items, self._style)
         _mark_variables(self.items, VARIABLE_KEYS, self.indices)
@@ -195,7 +211,8 @@ def _names_a_set(name: Token, body: list[Token], formula: list[Token], condition
     uses = [b for level in levels for a, b in zip(level, level[1:]) if a.means("REL", "in", "not in")]
     scripts = [item.sub.items for item in walk(everything) if item.sub]
     uses += [part[0] for script in scripts for part in split(script, "STAR", "UNION") if part]
-    return any(refers_to(use, name, body) for use in uses)
+    is_one_of_many = name.sub is not None and any(x.sub and x.value == name.value for x in uses)
+    return is_one_of_many or any(refers_to(use, name, body) for use in uses)
 
 
 def guarded(text: str, work: Callable[[], T]) -> T:
@@ -221,7 +238,7 @@ def parse(
 
 def parse_condition(text: str, known: Collection[str]) -> Boolean:
     def work() -> Boolean:
-        read = _Text(text, "parameter", known)
+        read = _Text(text, "parameter", known, has_formula=False)
         items = clauses.with_breaks_as_commas(trimmed(read.items))
         return _condition(items, read.arranger()) if items else sp.true
 

@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from .parsing import Parsed
 from .substitution import parameters_of, with_values
-from .symbols import VARIABLE_KEYS, name_key
+from .symbols import VARIABLE_KEYS, coefficient_indices, index_letters, name_key
 from .tokens import Unreadable
 
 
@@ -33,6 +33,16 @@ def about_parameters(found: Parsed, variables: set[str]) -> Boolean:
     subscripts = "".join(name_key(s).partition("_")[2] for test in kept for s in test.free_symbols)
     idle = set("ij") - own - set(subscripts)  # "i = 1, 2" after "0 < u_i < 1"
     return sp.And(*(test for test in kept if idle.isdisjoint(map(name_key, test.free_symbols))))
+
+
+def running_in(stated: Boolean) -> set[sp.Symbol]:
+    """The j of "|a_j| ≤ 1/j²": a letter that stands only beside coefficients which it indexes."""
+    tests = [parameters_of(test) for test in sp.And.make_args(stated)]
+    return {
+        letter
+        for letter in parameters_of(stated)
+        if all(letter.name in list("".join(map(index_letters, names))) for names in tests if letter in names)
+    }
 
 
 def for_each_index(stated: Boolean, parameters: set[sp.Symbol], open_stems: Collection[str] = ()) -> Boolean:
@@ -67,10 +77,9 @@ def _instances(
     stem, index = next(iter(general.values()))
     found = []
     for key in by_key:
-        digits = key.removeprefix(stem)
-        if digits == key or not digits.isdigit() or (len(index) == 2 and len(digits) != 2):
+        if (indices := coefficient_indices(key, stem, len(index))) is None:
             continue
-        numbers = dict(zip(index, map(int, digits if len(index) == 2 else [digits])))
+        digits, numbers = key.removeprefix(stem), dict(zip(index, indices))
         names = {symbol: by_key.get(own + digits) for symbol, (own, _) in general.items()}
         if all(names.values()) and with_values(bounds, numbers) != sp.false:
             found.append(with_values(test, {**numbers, **names}))

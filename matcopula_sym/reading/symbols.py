@@ -96,6 +96,22 @@ def name_key(name: object) -> str:
     return _key(getattr(name, "name", None) or str(name))
 
 
+def index_letters(symbol: sp.Symbol) -> str:
+    """The j of a_j, or the ij of a_ij; nothing for any other name."""
+    match = re.fullmatch(r"\w+?_([i-n]{1,2})", name_key(symbol))
+    return match[1] if match else ""
+
+
+def coefficient_indices(key: str, stem: str, count: int) -> list[int] | None:
+    """The numbers in the key of a_3, a_{−1}, a_12 or a_{1,10}, if it has this stem and so many."""
+    if not (match := re.fullmatch(rf"{re.escape(stem)}_?((?:minus)?\d+(?:_?(?:minus)?\d+)*)", key)):
+        return None
+    parts = re.findall(r"-?\d+", match[1].replace("minus", "-"))
+    if len(parts) == 1 < count and parts[0].isdigit():
+        parts = list(parts[0])
+    return list(map(int, parts)) if len(parts) == count else None
+
+
 def in_name_order(symbols: Iterable[sp.Symbol]) -> tuple[sp.Symbol, ...]:
     return tuple(sorted(symbols, key=lambda s: (name_key(s), s.name)))
 

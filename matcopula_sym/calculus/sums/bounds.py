@@ -99,6 +99,9 @@ def _of_convex_cosines(term: sp.Expr, j: sp.Symbol, last: sp.Expr, scope: Scope)
     bend, start = factored(a(j) - 2 * a(j + 1) + a(j + 2)), factored(2 * a(ONE) - a(ONE + 1))
     if a(last + 1) != 0 or start.has(sp.nan, sp.zoo) or not scope.is_nonnegative(last):
         return None
+    has_value = bend != 0 and not a(ZERO).has(sp.nan, sp.zoo)
+    if has_value and not scope.is_nonnegative(start) and scope.is_nonnegative(factored(a(ZERO) - start)):
+        start = a(ZERO)  # it is convex from any greater value too
     inner = [(scope, start), (scope.given(last - 1), a(last)), (scope.with_index(j, ONE, last - 1), bend)]
     if not all(part.is_empty or part.is_nonnegative(x) for part, x in inner):
         return None

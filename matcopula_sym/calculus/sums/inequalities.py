@@ -48,21 +48,36 @@ def _by_ends(expr: sp.Expr, facts: list[sp.Expr], scope: Scope) -> bool:
     if scope.is_nonnegative(expr := factored(expr)):
         return True
     for name in sorted((s for s in expr.free_symbols if not s.is_integer), key=sp.default_sort_key):
-        if not expr.is_polynomial(name) or not scope.is_nonnegative(-factored(expr.diff(name, 2))):
+        if not expr.is_polynomial(name) or not scope.is_nonnegative(bend := -factored(expr.diff(name, 2))):
             continue
-
-        def holds_at_end(side: int, name: sp.Symbol = name) -> bool:
-            for fact in (x for x in facts if x.has(name) and x.is_polynomial(name)):
-                if not (rate := factored(fact.diff(name))).has(name) and scope.is_positive(side * rate):
-                    end = -fact.xreplace({name: 0}) / rate
-                    if _by_ends(expr.xreplace({name: end}), [x for x in facts if x is not fact], scope):
-                        return True
-            return False
-
-        slope = factored(expr.diff(name))
-        is_monotone = {side: not slope.has(name) and scope.is_nonnegative(side * slope) for side in (1, -1)}
-        if all(is_monotone[-side] or holds_at_end(side) for side in (1, -1)) and slope != 0:
+        slope, sides = factored(expr.diff(name)), [1, -1]
+        if not slope.has(name):
+            sides = [side for side in sides if scope.is_nonnegative(side * slope)][:1] or sides
+        # An end may lie outside what was stated of the parameter, so it must be concave as far as there.
+        if scope.is_nonnegative(bend.xreplace({name: sp.Dummy(real=True)})):
+            goals = [expr]
+        elif _is_monotone(bend, name, scope):
+            goals = [expr, bend]
+        else:
+            continue
+        if all(_hold_at_an_end(goals, name, side, facts, scope) for side in sides):
             return True
+    return False
+
+
+def _is_monotone(expr: sp.Expr, name: sp.Symbol, scope: Scope) -> bool:
+    return not scope.signs(factored(expr.diff(name)).xreplace({name: sp.Dummy(real=True)})) >= {1, -1}
+
+
+def _hold_at_an_end(
+    goals: list[sp.Expr], name: sp.Symbol, side: int, facts: list[sp.Expr], scope: Scope
+) -> bool:
+    """At a bound that one of the facts puts on the parameter: a lower one if `side` is 1."""
+    for fact in (x for x in facts if x.has(name) and x.is_polynomial(name)):
+        if not (rate := factored(fact.diff(name))).has(name) and scope.is_positive(side * rate):
+            end, others = -fact.xreplace({name: 0}) / rate, [x for x in facts if x is not fact]
+            if all(_by_ends(goal.xreplace({name: end}), others, scope) for goal in goals):
+                return True
     return False
 
 

@@ -83,7 +83,7 @@ def _is_same_cell(node: sp.Basic) -> bool:
     if not (isinstance(test, sp.Eq) and isinstance(test.lhs, sp.floor | sp.ceiling)):
         return False
     count = sp.cancel(test.lhs.args[0].xreplace({v: u}) / u)
-    is_mirror = test.lhs.xreplace({u: v, v: u}) == test.rhs
+    is_mirror = test.lhs.xreplace({u: v, v: u}) == test.rhs and test.lhs.has(u) != test.lhs.has(v)
     return bool(is_mirror and count.is_integer and count.is_positive and not count.has(u))
 
 

@@ -32,11 +32,16 @@ def _orders(expr: sp.Expr) -> Iterator[sp.Expr]:
     yield from (sp.cancel(top.args[0] / bottom.args[0]) for top, bottom in product(*waves))
 
 
+def open_ends(expr: sp.Expr) -> list[sp.Expr]:
+    """The symbolic limits of its sums, and of its products of constants."""
+    nodes = [*expr.atoms(sp.Sum), *(x for x in expr.atoms(sp.Product) if not x.has(u, v))]
+    return [end for node in nodes for span in node.limits for end in span[1:] if end.free_symbols]
+
+
 def sizes_in(expr: sp.Expr, stated: Boolean) -> set[sp.Symbol]:
     names, whole = parameters_of(expr) - {u, v}, integers_in(stated)
-    ends = [end for node in expr.atoms(sp.Sum) for span in node.limits for end in span[1:]]
     cells = [x.args[0] for x in expr.atoms(sp.floor, sp.ceiling) if x.has(u, v)]
-    found = {s for x in ends for s in x.free_symbols}
+    found = {s for x in open_ends(expr) for s in x.free_symbols}
     for order in chain(_orders(expr), cells):
         if order.is_polynomial():
             found |= {
@@ -46,12 +51,28 @@ def sizes_in(expr: sp.Expr, stated: Boolean) -> set[sp.Symbol]:
     return found and found | {s for s in names if s in whole and _is_at_least_one(s, stated)}
 
 
+def beyond_whole(size: sp.Symbol, expr: sp.Expr, condition: Boolean) -> Boolean | None:
+    """A bound which shows that the condition speaks of more than whole values, where `expr` has more."""
+    if any(end.has(size) and not end.has(sp.floor, sp.ceiling) for end in open_ends(expr)):
+        return None
+    is_whole = size.is_integer or size in integers_in(condition)
+    for fact in sorted(condition.atoms(sp.Rel) - condition.atoms(sp.Ne), key=sp.default_sort_key):
+        gap = fact.lhs - fact.rhs
+        if gap.free_symbols == {size} and (rate := gap.diff(size)).is_number and rate != 0:
+            end = -gap.xreplace({size: sp.S.Zero}) / rate
+            if end.is_negative or not (is_whole or end.is_Integer):
+                return fact
+    return None
+
+
 def _is_at_least_one(symbol: sp.Symbol, stated: Boolean) -> bool:
     return sp.Contains(symbol, sp.S.Naturals, evaluate=False) in sp.And.make_args(stated)
 
 
 def with_facts(scope: Scope, condition: Boolean) -> Scope:
     """With what the condition plainly says of whole numbers alone."""
+    if condition is sp.false:
+        return scope.given(sp.S.NegativeOne)
     for fact in sp.And.make_args(condition):
         if not isinstance(fact, sp.Rel) or (gap := whole_multiple(fact.lhs - fact.rhs)) is None:
             continue
@@ -73,8 +94,9 @@ def with_plain_names(expr: sp.Basic, taken: Iterable[sp.Symbol]) -> sp.Basic:
         for old in (span[0] for span in reversed(node.limits)):
             name = next(x for x in chain(letters, (f"{letters[0]}{k}" for k in count(1))) if x not in used)
             names[old], used = sp.Symbol(name, **{kind: True}), used | {name}
-        inside = renamed(node.function, used)
-        return node.func(inside.xreplace(names), *(span.xreplace(names) for span in node.limits))
+        aside = {old: sp.Dummy(**old.assumptions0) for old in names}  # an inner sum may take an old name
+        inside = renamed(node.function.xreplace(aside), used).xreplace({aside[x]: names[x] for x in names})
+        return node.func(inside, *(span.xreplace(names) for span in node.limits))
 
     stems = {name_key(x.base.name) for x in expr.atoms(sp.Indexed)}
     return renamed(expr, frozenset({*map(name_key, taken), *stems}))

@@ -155,9 +155,13 @@ def _as_relation(gap: sp.Expr) -> sp.Basic:
 def total(parts: Iterable[tuple[Scope, sp.Expr]], sizes: Scope) -> sp.Expr:
     """Σ over each scope of its term. `sizes` says what is known of the sizes."""
     groups: dict[tuple[Limits, Facts], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    parts = list(parts)
+    # A term may hold a sum that was made here, whose index must stay its own.
+    taken = {x for _, term in parts for x in term.atoms(sp.Dummy)}
+    unused = [index for index in INDICES if index not in taken]
     for scope, term in parts:
         for limits, facts, inner in nested(scope, term) if term != 0 else ():
-            names = {span[0]: index for span, index in zip(reversed(limits), INDICES)}
+            names = {span[0]: index for span, index in zip(reversed(limits), unused)}
             inner = without_gammas(inner, _scope_of(limits, facts)).xreplace(names)
             spans = tuple(tuple(sp.expand(x).xreplace(names) for x in span) for span in limits)
             groups[spans, frozenset(_needed(facts, sizes.facts))] += inner

@@ -5,10 +5,11 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ...calculus.sums.sizes import sizes_in
+from ...calculus.sums.sizes import open_ends, sizes_in
 from ...clock import within
 from ...errors import InputError
 from ...reading.applied import functions_in
+from ...reading.endless_sums import with_own_limits
 from ...reading.symbols import u, v
 from ..model.candidate import Formula
 from ..model.construction import from_formula
@@ -22,7 +23,7 @@ Family: TypeAlias = WrittenModel | GeneralFamily
 
 
 def _chosen(formula: Formula, stated: Boolean) -> Family:
-    sums = [x for x in formula.expr.atoms(sp.Sum) if x.has(u, v, sp.Indexed)]
+    sums = [x for x in formula.expr.atoms(sp.Sum) if x.has(u, v, sp.Indexed)] or open_ends(formula.expr)
     has_size = bool(sizes_in(formula.expr, stated))
     if functions_in(formula.expr):
         if has_size and sums:
@@ -36,7 +37,7 @@ def _chosen(formula: Formula, stated: Boolean) -> Family:
         except InputError:
             if not has_size:
                 raise
-    return SizedFamily(formula, stated)
+    return SizedFamily(formula, with_own_limits(stated, formula.expr))
 
 
 def family_of(formula: Formula, stated: Boolean = sp.true, timeout: float | None = None) -> Family:

@@ -20,13 +20,15 @@ from ...errors import InputError, OutsideDomainError, UndecidedError
 from ...exact.conditions import conjunction, without_poles
 from ...exact.provisos import deriving, require
 from ...printing.text import readable
+from ...reading.endless_sums import with_own_limits
 from ...reading.expressions import read_constant, with_given_values
+from ...reading.remarks import running_in
 from ...reading.substitution import parameters_of
 from ...reading.symbols import name_key, u, v
 from ...verdict import Verdict
 from ..model.candidate import Formula
 from .family import GeneralFamily, Remarks
-from .sized_members import allowed_sizes, check_measure, is_undefined, sets_text
+from .sized_members import allowed_sizes, check_measure, is_undefined, sets_text, why_not_whole
 from .sized_model import SizedModel
 from .sized_proofs import as_condition, exact_minorant, minorants, weight_ends
 from .sized_verdicts import verdict_for_all_sizes
@@ -38,6 +40,8 @@ _OPTIONAL_SECONDS = 3.0
 @dataclass(frozen=True)
 class SizedFamily(GeneralFamily):
     def __post_init__(self) -> None:
+        if (reason := why_not_whole(self._model)) is not None:
+            raise OutsideDomainError(reason)
         _ = self._terms_need  # what is no sum of products is refused at once
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -63,7 +67,9 @@ class SizedFamily(GeneralFamily):
     @cached_property
     def names(self) -> frozenset[sp.Symbol]:
         general = SizedModel(self.formula, self.stated).general_coefficients.values()
-        return frozenset({*self.parameters, *parameters_of(self.stated), *general})
+        return frozenset(
+            {*self.parameters, *(parameters_of(self.stated) - running_in(self.stated)), *general}
+        )
 
     @property
     def advice(self) -> str:
@@ -128,7 +134,7 @@ class SizedFamily(GeneralFamily):
                 f"the answer depends on {', '.join(map(str, free))}: set a value with subs, "
                 f"give a range as {free[0]}=(a, b) or a condition as text, or use admissible_set()"
             )
-        return verdict_for_all_sizes(self._model, claim)
+        return verdict_for_all_sizes(self._model, with_own_limits(claim, self.formula.expr))
 
     def _no_formula(self) -> UndecidedError:
         sets = sets_text(self._model, list(islice(allowed_sizes(self._model), _SIZES_SHOWN)))

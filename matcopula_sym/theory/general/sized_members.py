@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from ...calculus.sums.sizes import beyond_whole
 from ...clock import attempt
 from ...errors import DefectError, UndefinedError
 from ...exact.conditions import points_in
@@ -49,6 +50,17 @@ def allowed_sizes(model: SizedModel) -> Iterator[Sizes]:
     for values in sorted(product(*spans), key=sum):
         if allows(sizes := dict(zip(model.sizes, map(sp.Integer, values)))):
             yield sizes
+
+
+def why_not_whole(model: SizedModel) -> str | None:
+    """Where the condition speaks of values of a size that nothing here judges."""
+    for size in model.sizes:
+        if (fact := beyond_whole(size, model.formula.expr, model.condition)) is not None:
+            return f"{size} is a size, which is 0, 1, 2, …, but {readable(fact)} speaks of other values"
+    if model.scope.is_empty and next(allowed_sizes(model), None) is None:
+        names = " and ".join(map(str, model.sizes))
+        return f"the size {names} must be whole and positive, and no such value meets the condition"
+    return None
 
 
 def condition_at(model: SizedModel, condition: Boolean, sizes: Sizes) -> Boolean:

@@ -77,6 +77,9 @@ class SizedModel:
             letters = "".join(map(str, node.indices))
             if re.fullmatch("[i-n]{1,2}", letters):
                 found[node.base.name] = sp.Symbol(f"{node.base.name}_{letters}", real=True)
+            elif len(node.indices) <= 2:
+                letters = ("j", "ij")[len(node.indices) - 1]
+                found.setdefault(node.base.name, sp.Symbol(f"{node.base.name}_{letters}", real=True))
         for symbol in parameters_of(self.condition) - parameters_of(self.formula.expr):
             stem, _, letters = symbol.name.rpartition("_")
             if stem in found and re.fullmatch("[i-n]{1,2}", letters):

@@ -14,7 +14,8 @@ from ...calculus.sums.closed_sums import factored
 from ...calculus.sums.inequalities import is_shown
 from ...calculus.sums.terms import ONE, ZERO, written
 from ...errors import TimeLimitError, UndecidedError
-from ...reading.symbols import u, v
+from ...reading.substitution import parameters_of
+from ...reading.symbols import index_letters, u, v
 from .sized_model import SizedModel
 
 _MOST_PARTS = 4
@@ -85,12 +86,33 @@ def _bound_on(coefficient: sp.Symbol, model: SizedModel) -> sp.Expr | None:
     return None
 
 
-def with_bounded_coefficients(value: sp.Expr, model: SizedModel) -> sp.Expr:
-    """No greater: each |aⱼ| that lowers it is replaced by its bound."""
+def _moduli(value: sp.Expr, model: SizedModel) -> Iterator[tuple[sp.Abs, sp.Symbol]]:
+    """Each |aⱼ| in it, with the symbol by which a condition speaks of all those coefficients."""
     for node in (x for x in value.atoms(sp.Abs) if isinstance(x.args[0], sp.Indexed)):
         general = model.general_coefficients.get(node.args[0].base.name)
-        if general is None or (bound := _bound_on(general, model)) is None:
+        if general is not None and len(index_letters(general)) == len(node.args[0].indices):
+            yield node, general
+
+
+def with_signed_coefficients(value: sp.Expr, model: SizedModel) -> sp.Expr:
+    """The same: |aⱼ| is aⱼ or −aⱼ where the condition gives them all one sign."""
+    claim = model.inside(model.condition)
+    for node, general in _moduli(value, model):
+        if side := next((side for side in (1, -1) if is_shown(side * general, claim, model.scope)), 0):
+            value = value.xreplace({node: side * node.args[0]})
+    return value
+
+
+def with_bounded_coefficients(value: sp.Expr, model: SizedModel) -> sp.Expr:
+    """No greater: each |aⱼ| that lowers it is replaced by its bound, which may depend on j."""
+    parameters = {s.name for s in parameters_of(model.formula.expr)}
+    for node, general in _moduli(value, model):
+        if (bound := _bound_on(general, model)) is None:
             continue
+        indices = dict(zip(index_letters(general), node.args[0].indices))
+        bound = bound.xreplace(
+            {s: indices[s.name] for s in bound.free_symbols if s.name in set(indices) - parameters}
+        )
         rate = value.xreplace({node: (mask := sp.Dummy(real=True))}).diff(mask)
         if not rate.has(mask) and model.scope.is_nonnegative(-rate):
             value = value.xreplace({node: bound})

@@ -22,9 +22,24 @@ from ...reading.symbols import u, v
 from ...verdict import Verdict
 from ..membership.claims import verdict_on_condition
 from ..membership.sharpness import not_sharp
-from .sized_members import Sizes, allowed_sizes, condition_at, greatest_size, member, sets_text, sizes_text
+from .sized_members import (
+    Sizes,
+    allowed_sizes,
+    condition_at,
+    greatest_size,
+    member,
+    sets_text,
+    sizes_text,
+    why_not_whole,
+)
 from .sized_model import SizedModel
-from .sized_proofs import Minorant, exact_minorant, minorants, with_bounded_coefficients
+from .sized_proofs import (
+    Minorant,
+    exact_minorant,
+    minorants,
+    with_bounded_coefficients,
+    with_signed_coefficients,
+)
 
 #: how many sizes are judged beside a proof, and before giving up on one
 _BESIDE_A_PROOF, _FIRST = 3, 6
@@ -43,7 +58,9 @@ def _proof(model: SizedModel) -> Minorant | None:
     claim = model.inside(model.condition)
 
     def holds(value: sp.Expr) -> bool:
-        forms = dict.fromkeys([value, with_bounded_coefficients(value, model)])
+        forms = dict.fromkeys(
+            [value, with_bounded_coefficients(value, model), with_signed_coefficients(value, model)]
+        )
         return any(is_shown(form, claim, model.scope) for form in forms)
 
     try:
@@ -175,14 +192,17 @@ def _are_all(model: SizedModel, proved: list[Sizes]) -> bool:
     return all(x.is_empty for x in beyond) and all(x in proved for x in allowed_sizes(model))
 
 
+def _listed(model: SizedModel, several: list[Sizes]) -> str:
+    if len(model.sizes) == 1:
+        return f"{model.sizes[0]} = {', '.join(str(x[model.sizes[0]]) for x in several)}"
+    return "; ".join(map(sizes_text, several))
+
+
 def _undecided(model: SizedModel, search: _Search) -> Verdict:
     proved = search.with_status("proved")
     reason = "no structure in the formula settles every size, and no size that was tried fails"
     if proved:
-        listed = "; ".join(map(sizes_text, proved))
-        if len(model.sizes) == 1:
-            listed = f"{model.sizes[0]} = {', '.join(str(x[model.sizes[0]]) for x in proved)}"
-        reason += f". It holds for {listed}"
+        reason += f". It holds for {_listed(model, proved)}"
     if sets := attempt(seconds_left() / 2, lambda: sets_text(model, proved[:_FIRST])):
         reason += f". The admissible sets are {sets}"
     return Verdict("undecided", reason, "the first sizes, one by one", claim="undecided")
@@ -190,6 +210,13 @@ def _undecided(model: SizedModel, search: _Search) -> Verdict:
 
 def verdict_for_all_sizes(family: SizedModel, claim: Boolean) -> Verdict:
     model = replace(family, condition=sp.And(family.condition, claim))
+    verdict = _verdict_for_whole_sizes(family, model, claim)
+    if verdict.status != "refuted" and (reason := why_not_whole(model)) is not None:
+        return Verdict("undecided", reason, "whole sizes only", claim="undecided")
+    return verdict
+
+
+def _verdict_for_whole_sizes(family: SizedModel, model: SizedModel, claim: Boolean) -> Verdict:
     search, allowed = _Search(model), list(allowed_sizes(model))
     if (refuted := search.refutation(allowed[:_BESIDE_A_PROOF], _SIZE_SECONDS)) is not None:
         return refuted
@@ -210,7 +237,7 @@ def verdict_for_all_sizes(family: SizedModel, claim: Boolean) -> Verdict:
         if (refuted := search.refutation(sizes, seconds, gives_up=True)) is not None:
             return refuted
     if allowed and is_finite and _are_all(model, search.with_status("proved")):
-        reason = f"it is a copula at each of the {len(allowed)} sizes that the claim allows"
+        reason = f"it is a copula at each whole size that the claim allows: {_listed(model, allowed)}"
         return Verdict("proved", reason, "each size on its own", claim="valid")
     refuted = attempt(_SIZE_SECONDS, lambda: _at_a_large_size(model))
     return _undecided(model, search) if refuted is None else refuted
