@@ -48,6 +48,13 @@ def _transposed(terms: Iterable[Term]) -> list[Term]:
     return [term._replace(factors=term.factors[::-1]) for term in terms]
 
 
+def _may_jump(expr: sp.Expr) -> bool:
+    """As atan(tan x) and atan(1/x) do, whose slopes do not show it."""
+    broken = expr.atoms(sp.tan, sp.cot, sp.sec, sp.csc, sp.acot, sp.atan2, sp.arg, sp.Mod, sp.frac)
+    inner = (x for node in expr.atoms(sp.Function) for x in node.atoms(sp.Pow) if node.func is not sp.log)
+    return any(x.has(calculus.X) for x in (*broken, *(x.base for x in inner if x.exp.is_negative)))
+
+
 def _mirrored(term: Term) -> list[Term]:
     """With 1 − v for v."""
     f = term.factors[1]
@@ -131,6 +138,8 @@ class SizedModel:
                 steps = self.formula.expr.atoms(sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
                 if is_cut and any(step.has(x) for step in steps):
                     raise UndecidedError("a cdf given by cases is not known to be continuous at every size")
+        if any(_may_jump(f.other) for term in terms for f in term.factors):
+            raise UndecidedError("a general term of the cdf is not known to be continuous at every size")
         if not all(self._is_zero(_each(calculus.at, own, 1, ZERO)) for own in (terms, _transposed(terms))):
             raise UndecidedError("the cdf is not known to be 0 where u or v is, at every size")
 

@@ -10,7 +10,7 @@ import matcopula_sym as mc
 from matcopula_sym.calculus.sums.inequalities import is_shown
 from matcopula_sym.calculus.sums.scopes import Scope
 from matcopula_sym.calculus.sums.sizes import with_plain_names
-from matcopula_sym.errors import NotSeparableError, OutsideDomainError
+from matcopula_sym.errors import NotSeparableError, OutsideDomainError, UndecidedError
 from matcopula_sym.exact.provisos import deriving
 from matcopula_sym.reading.substitution import with_values
 
@@ -88,3 +88,10 @@ def test_concavity_must_reach_the_end_that_is_used():
     a = sp.Symbol("a", real=True)
     with deriving(a >= 0):
         assert not is_shown(a - a**3 - sp.Rational(1, 10), (a >= 0) & (a >= -2) & (2 * a <= 1), Scope())
+
+
+def test_a_cdf_that_jumps_is_not_judged_by_its_slopes():
+    """atan(tan πu) is 0 at both ends and has slope π, but falls by π at 1/2."""
+    family = cdf("uv + θ Σ_{j=30}^p atan(tan(πu)) atan(tan(πv))")
+    with pytest.raises(UndecidedError, match="continuous"):
+        family.sufficient_condition()
