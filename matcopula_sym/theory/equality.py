@@ -11,6 +11,7 @@ from flint import fmpq
 from ..calculus.cases import CASES, SWITCHES, decided, parameter_tests
 from ..calculus.separable import Separable
 from ..calculus.splitting import split
+from ..calculus.sums.closed_sums import with_one_harmonic
 from ..calculus.typed_integrals import with_integrals_done
 from ..clock import attempt
 from ..errors import (
@@ -40,6 +41,7 @@ from ..precision import working_bits
 from ..printing.text import brief, point_text, readable
 from ..reading.symbols import in_name_order, name_key, t, u, v
 from ..verdict import Verdict
+from .general.identities import equal_at_every_size, has_open_sum
 from .membership.boxes import judge_at
 from .membership.requirements import ALGEBRA, Identity, Question
 from .model.candidate import Model
@@ -127,6 +129,8 @@ def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
     first, second = decided(first, parameters), decided(second, parameters)
     if first == second:
         return Verdict("proved", "the two are equal", ALGEBRA)
+    if has_open_sum(first - second):
+        return equal_at_every_size(first, second, equal_expressions)
     tests = (x for side in (first, second) for x in parameter_tests(side, parameters, CASES))
     if (test := next((x for x in tests if is_possible(x) and not is_known(x)), None)) is not None:
         return _in_each_case(first, second, test)
@@ -163,7 +167,7 @@ def _refutation(first: sp.Expr, second: sp.Expr, breaks: dict[sp.Symbol, list[sp
 
 def _equal_in_general(first: sp.Expr, second: sp.Expr) -> Verdict:
     typed = first, second
-    if not to_number(first - second) or is_proved_zero(
+    if not to_number(with_one_harmonic(first - second)) or is_proved_zero(
         using_integers((first := with_integrals_done(first)) - (second := with_integrals_done(second)))
     ):
         return Verdict("proved", "the two are equal", ALGEBRA)
