@@ -57,7 +57,7 @@ from .theory.model.candidate import Formula, Model
 from .theory.model.members import derived, unified
 from .theory.model.special_values import quietly
 from .theory.model.written import WrittenModel
-from .theory.questions import Questions, ordinary, questions_for, timed
+from .theory.questions import Questions, are_same, ordinary, questions_for, timed
 from .verdict import Verdict
 
 
@@ -69,7 +69,7 @@ class MatrixCopula(Immutable):
 
     A formula may leave its size or some functions open. Such a family has measures, moments and verdicts;
     what needs one finite basis and matrix is refused until `subs` has closed it. Two of them are equal
-    when their formulas are, once multiplied out.
+    when that is proved for every size or function.
 
     >>> family = mc.MatrixCopula(["1", "1 - 2t"], [[1, 0], [0, "theta"]])
     >>> family.kendall_tau(), family.admissible_set(), family.subs(theta=1).verify().status
@@ -689,7 +689,7 @@ class MatrixCopula(Immutable):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MatrixCopula):
             return NotImplemented
-        return self._ask.is_same(other._family)
+        return are_same(self._family, other._family)
 
     @cached_property
     def _hash(self) -> int:

@@ -26,7 +26,7 @@ from .argument_types import (
 from .basis import Basis, MeasureBounds, as_basis, presentation_of
 from .calculus.integration import integrate_budget
 from .clock import DEFAULT_TIMEOUT, seconds_allowed, within
-from .copula import MatrixCopula, copula_of, model_of
+from .copula import MatrixCopula, copula_of, model_of, questions_of
 from .errors import InputError
 from .exact.scalar import factored_expr, tidy
 from .files.text_files import read_text
@@ -42,12 +42,14 @@ from .reading.expressions import (
     read_expression,
     read_formula,
 )
+from .reading.numerals import without_floats
 from .reading.samples import read_pairs
 from .reading.symbols import in_name_order, unification
 from .recheck.checker import confirm
 from .recheck.pieces import Rejected
 from .report.document import MEASURE_SYMBOLS, range_line
 from .theory import algebra, equality, estimation, projection
+from .theory.general.questions import GeneralQuestions
 from .theory.measures.family_range import MeasureRange
 from .theory.membership.claims import verdict_on_ranges
 from .theory.membership.properties import excess_over, is_nonnegative_excess
@@ -55,6 +57,7 @@ from .theory.membership.verification import timed_verdict
 from .theory.model.candidate import Formula, Model
 from .theory.model.members import both, derived, pair, restricted, unified
 from .theory.model.special_values import for_every_value, with_warning
+from .theory.questions import equal_families
 from .verdict import Verdict
 
 Comparable: TypeAlias = Expression | Matrix | Basis | MatrixCopula
@@ -192,13 +195,17 @@ def prove_equal(
     """Are two expressions, matrices or copulas equal, for all parameter values that meet `assuming`?
 
     The variables t, u and v range over [0, 1]. With neither a proof nor a counterexample, it is undecided.
+    The limits of a sum stand for every whole number from 1, and an unspecified function for any function.
 
     >>> mc.prove_equal("sin(pi t)^2", "(1 - cos(2 pi t))/2").status
     'proved'
     >>> mc.prove_equal("|a|", "a", assuming="a > 0").status
     'proved'
     """
-    if isinstance(a, MatrixCopula) or isinstance(b, MatrixCopula):
+    asked = [questions_of(x) for x in (a, b) if isinstance(x, MatrixCopula)]
+    if len(asked) == 2 and any(isinstance(x, GeneralQuestions) for x in asked):
+        return timed_verdict(timeout, lambda: equal_families(asked[0], asked[1], assuming))
+    if asked:
         models = _models([a, b])
         names = in_name_order(models[0].names | models[1].names)
         stated = sp.And(read_condition(assuming, names), *(model.stated for model in models))
@@ -211,7 +218,15 @@ def prove_equal(
     def work() -> Verdict:
         given = [[[own]] if rows is None else rows for rows, own in zip(tables, (a, b))]
         known = {s for rows in given for row in rows for x in row for s in getattr(x, "free_symbols", ())}
-        sides = [[[read_expression(x, known=known) for x in row] for row in rows] for rows in given]
+        entries = [x for rows in given for row in rows for x in row if isinstance(x, sp.Basic)]
+        functions = functions_in(sp.Tuple(*entries))
+
+        def read(x: Any) -> sp.Expr:
+            if isinstance(x, sp.Expr) and functions_in(x):
+                return without_floats(x)
+            return read_formula(x, functions) if functions else read_expression(x, known=known)
+
+        sides = [[list(map(read, row)) for row in rows] for rows in given]
         if renaming := unification(
             {s for rows in sides for row in rows for x in row for s in x.free_symbols}
         ):

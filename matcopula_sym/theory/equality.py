@@ -12,6 +12,7 @@ from ..calculus.cases import CASES, SWITCHES, decided, parameter_tests
 from ..calculus.separable import Separable
 from ..calculus.splitting import split
 from ..calculus.sums.closed_sums import with_one_harmonic
+from ..calculus.sums.sizes import sizes_in
 from ..calculus.typed_integrals import with_integrals_done
 from ..clock import attempt
 from ..errors import (
@@ -39,9 +40,10 @@ from ..exact.scalar import to_expr
 from ..exact.signs import is_proved_zero, sample_points, to_float
 from ..precision import working_bits
 from ..printing.text import brief, point_text, readable
+from ..reading.applied import functions_in
 from ..reading.symbols import in_name_order, name_key, t, u, v
 from ..verdict import Verdict
-from .general.identities import equal_at_every_size, has_open_sum
+from .general.identities import equal_at_every_size, equal_for_all_functions, has_open_sum
 from .membership.boxes import judge_at
 from .membership.requirements import ALGEBRA, Identity, Question
 from .model.candidate import Model
@@ -129,6 +131,8 @@ def equal_expressions(first: sp.Expr, second: sp.Expr) -> Verdict:
     first, second = decided(first, parameters), decided(second, parameters)
     if first == second:
         return Verdict("proved", "the two are equal", ALGEBRA)
+    if functions_in(first - second):
+        return equal_for_all_functions(first, second, equal_expressions)
     if has_open_sum(first - second):
         return equal_at_every_size(first, second, equal_expressions)
     tests = (x for side in (first, second) for x in parameter_tests(side, parameters, CASES))
@@ -207,6 +211,13 @@ def equal_matrices(first: list[list[sp.Expr]], second: list[list[sp.Expr]]) -> V
         if verdict.status == "undecided" or (result.status == "proved" and "[0, 1]" in verdict.reason):
             result = located if verdict.status == "undecided" else verdict
     return result
+
+
+def equal_formulas(first: sp.Expr, second: sp.Expr) -> Verdict:
+    """Of two cdfs or two densities, in which the order of a power or of a kernel is a size too."""
+    if sizes_in(gap := first - second, domain()) and not functions_in(gap):
+        return equal_at_every_size(first, second, equal_expressions)
+    return equal_expressions(first, second)
 
 
 def _gap(first: Model, second: Model) -> tuple[Separable, str]:

@@ -7,14 +7,15 @@ from typing import Any, TypeAlias, TypeVar
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..clock import within
+from ..clock import DEFAULT_TIMEOUT, within
 from ..exact.provisos import deriving
 from ..exact.scalar import tidy
 from ..reading.expressions import read_condition
 from ..reading.parameter_values import by_parameter, read_values
-from ..reading.symbols import in_name_order
+from ..reading.substitution import parameters_of
+from ..reading.symbols import in_name_order, u, unification, v
 from ..verdict import Verdict
-from .equality import fingerprint, same_function
+from .equality import equal_formulas, fingerprint, same_function
 from .general.choice import Family
 from .general.family import GeneralFamily
 from .general.questions import GeneralQuestions
@@ -24,6 +25,7 @@ from .measures.sigma import schweizer_wolff
 from .membership import admissible, explicit_bounds, regions
 from .membership.claims import verdict_on_ranges, verdict_on_stated_claim
 from .membership.requirements import membership
+from .membership.verification import timed_verdict
 from .model.candidate import Model
 from .model.evaluation import as_typed, evaluated
 from .model.members import unified
@@ -119,10 +121,6 @@ class OrdinaryQuestions:
     def sufficient_condition(self, timeout: float | None) -> Boolean:
         return timed(self._model, explicit_bounds.sufficient_condition, timeout, "finding a condition")
 
-    def is_same(self, other: Family) -> bool:
-        with deriving():
-            return isinstance(other, WrittenModel) and same_function(*unified([self._model, other.model]))
-
     def fingerprint(self) -> int:
         return fingerprint(self._model)
 
@@ -139,3 +137,24 @@ def ordinary(family: Family) -> WrittenModel:
     if isinstance(family, GeneralFamily):
         raise family.refusal()
     return family
+
+
+def equal_families(first: Questions, second: Questions, assuming: Any = True) -> Verdict:
+    """At least one of them is general."""
+    general = [x.family.formula for x in (first, second) if isinstance(x, GeneralQuestions)]
+    kind = "cdf" if any(formula.kind == "cdf" for formula in general) else "density"
+    parts = sp.Tuple(first.value(kind, u, v), second.value(kind, u, v), sp.And(first.stated, second.stated))
+    *formulas, stated = parts = parts.xreplace(unification(parameters_of(parts)))
+    stated &= read_condition(assuming, in_name_order(parameters_of(parts) - {u, v}))
+    return with_warning(lambda: equal_formulas(*formulas), stated)
+
+
+def are_same(first: Family, second: Family) -> bool:
+    """True only with a proof."""
+    with deriving():
+        if isinstance(first, WrittenModel) and isinstance(second, WrittenModel):
+            return same_function(*unified([first.model, second.model]))
+        if type(first) is not type(second):
+            return False
+        verdict = timed_verdict(DEFAULT_TIMEOUT, lambda: equal_families(*map(questions_for, (first, second))))
+        return verdict.status == "proved"

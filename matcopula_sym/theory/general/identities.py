@@ -1,4 +1,4 @@
-"""Identities between sums with symbolic limits: shown from their general terms, or refuted at one size."""
+"""Identities that hold at every size, or for every choice of the unspecified functions."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,6 +13,7 @@ from ...clock import attempt
 from ...errors import InputError, TimeLimitError, UndecidedError
 from ...exact.conditions import conjunction
 from ...exact.provisos import deriving, domain
+from ...reading.applied import functions_in
 from ...reading.substitution import with_values
 from ...reading.symbols import t, u
 from ...verdict import Verdict
@@ -21,12 +22,30 @@ from .sized_members import Sizes, allowed_sizes, condition_at, sizes_text
 from .sized_model import SizedModel
 from .sized_verdicts import every_size
 
+Comparison = Callable[[sp.Expr, sp.Expr], Verdict]
 _SIZES_TRIED = 6
 _SIZE_SECONDS = 2.0
 
 
 def has_open_sum(expr: sp.Basic) -> bool:
     return any(sizes_in(total, sp.true) for total in expr.atoms(sp.Sum))
+
+
+def _masked(expr: sp.Basic, masks: dict[sp.Basic, sp.Dummy]) -> sp.Basic:
+    if not functions_in(expr):
+        return expr
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        return expr.func(*(_masked(part, masks) for part in expr.args))
+    return masks.setdefault(expr.as_dummy(), sp.Dummy(real=True))
+
+
+def equal_for_all_functions(first: sp.Expr, second: sp.Expr, compare: Comparison) -> Verdict:
+    """Values and integrals of the functions count as unknowns. They are not independent, so none refutes."""
+    masks: dict[sp.Basic, sp.Dummy] = {}
+    if (verdict := compare(_masked(first, masks), _masked(second, masks))).status == "proved":
+        return verdict
+    reason = "they differ as formulas in the unspecified functions; give those formulas to decide"
+    return Verdict("undecided", reason, verdict.method)
 
 
 def _vanishes(model: SizedModel) -> bool:
@@ -41,10 +60,8 @@ def _vanishes(model: SizedModel) -> bool:
     return bool(is_zero) and conjunction(needs, model.stated) is sp.true
 
 
-def equal_at_every_size(
-    first: sp.Expr, second: sp.Expr, compare: Callable[[sp.Expr, sp.Expr], Verdict]
-) -> Verdict:
-    """`compare` judges the two at one size."""
+def equal_at_every_size(first: sp.Expr, second: sp.Expr, compare: Comparison) -> Verdict:
+    """From their general terms. `compare` judges the two at one size."""
     gap = first - second
     model = SizedModel(Formula("density", gap if gap.has(u) else gap.xreplace({t: u})), domain())
 

@@ -16,8 +16,7 @@ from ...exact.signs import compare
 from ...printing.text import readable
 from ...reading.expressions import read_condition
 from ...reading.parameter_values import by_parameter
-from ...reading.substitution import parameters_of
-from ...reading.symbols import in_name_order, unification
+from ...reading.symbols import in_name_order
 from ...verdict import Verdict
 from ..measures.margins import read_margin
 from ..measures.moments import correlation, in_own_names, read_integrands
@@ -155,19 +154,5 @@ class GeneralQuestions:
     def sufficient_condition(self, timeout: float | None) -> Boolean:
         return self._asked(timeout, self.family.sufficient_condition, "finding a condition")
 
-    def is_same(self, other: Family) -> bool:
-        """Do the two formulas agree once they are multiplied out?"""
-        own = self.family
-        if not isinstance(other, GeneralFamily) or (type(own), own.formula.kind) != (
-            type(other),
-            other.formula.kind,
-        ):
-            return False
-        pair = sp.Tuple(own.formula.expr, other.formula.expr)
-        first, second = pair.xreplace(unification(parameters_of(pair)))
-        return first == second or within(
-            DEFAULT_TIMEOUT, lambda: (first.as_dummy() - second.as_dummy()).expand() == 0, "the comparison"
-        )
-
     def fingerprint(self) -> int:
-        return hash((type(self.family).__name__, self.family.formula.kind))
+        return hash(type(self.family).__name__)
