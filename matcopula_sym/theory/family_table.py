@@ -70,7 +70,7 @@ def checked_text(written: Family, name: str | None) -> str:
     text = family_text(to_table(written, name))
     try:
         again = from_table(parse_family(text, "the file"))
-        same = questions_for(again).is_same(written)
+        same = are_same(again, written)
     except MatcopulaError:
         same = False
     if not same:
