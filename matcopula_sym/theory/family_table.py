@@ -17,7 +17,7 @@ from .model.candidate import Formula
 from .model.presentation import Presentation
 from .model.typed_functions import typed_frame, typed_partition
 from .model.written import WrittenModel
-from .questions import ordinary, questions_for
+from .questions import are_same, ordinary, questions_for
 
 
 def _whole_family(table: Mapping[str, Any]) -> Family:
