@@ -17,6 +17,7 @@ from ..exact.matrix import Mat
 from ..exact.provisos import deriving
 from ..exact.scalar import tidy
 from ..printing.text import readable
+from ..reading.remarks import running_in
 from ..reading.substitution import parameters_of
 from ..theory.measures import formulas as measures
 from ..theory.measures.family_range import MeasureRange, measure_range
@@ -152,7 +153,7 @@ def judge_written(
     """As a claim, were it one; it changes no verdict."""
     if written is sp.false:
         return "not met by the values that were set"
-    if stray := sorted(map(str, parameters_of(written) - names)):
+    if stray := sorted(map(str, parameters_of(written) - names - running_in(written))):
         return f"not checked, since the formula has no {', '.join(stray)}"
     if free := [str(s) for s in needed if s not in written.free_symbols]:
         return f"not checked, since it leaves {', '.join(free)} free"

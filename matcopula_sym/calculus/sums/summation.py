@@ -83,6 +83,14 @@ def nested(scope: Scope, term: sp.Expr) -> Iterator[tuple[Limits, Facts, sp.Expr
             yield ((index, *whole[1:]), *limits), facts, whole[0]
 
 
+def _with_easy_indices_inside(scope: Scope, term: sp.Expr) -> Scope:
+    """Those that the term lacks are summed first, as in a Cesàro mean, if that keeps the limits plain."""
+    slopes = [abs(_slope(gap, index)) for gap in scope.facts for index in scope.indices if gap.has(index)]
+    if any(slope != 1 for slope in slopes):
+        return scope
+    return Scope(tuple(sorted(scope.indices, key=lambda index: not term.has(index))), scope.facts)
+
+
 def _scope_of(limits: Limits, facts: Facts) -> Scope:
     scope = Scope((), facts)
     for span in reversed(limits):
@@ -160,7 +168,7 @@ def total(parts: Iterable[tuple[Scope, sp.Expr]], sizes: Scope) -> sp.Expr:
     taken = {x for _, term in parts for x in term.atoms(sp.Dummy)}
     unused = [index for index in INDICES if index not in taken]
     for scope, term in parts:
-        for limits, facts, inner in nested(scope, term) if term != 0 else ():
+        for limits, facts, inner in nested(_with_easy_indices_inside(scope, term), term) if term != 0 else ():
             names = {span[0]: index for span, index in zip(reversed(limits), unused)}
             inner = without_gammas(inner, _scope_of(limits, facts)).xreplace(names)
             spans = tuple(tuple(sp.expand(x).xreplace(names) for x in span) for span in limits)
