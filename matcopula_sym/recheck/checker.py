@@ -1,133 +1,227 @@
 """Confirming a certificate. Everything is derived again from its formula; the rest is only hints."""
 
 import math
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq
 
 from ..errors import InputError
-from ..reading.expressions import read_expression, read_formula
-from .pieces import RING, Grid, Rejected, X, Y
+from ..reading.claimed_ranges import read_range
+from ..reading.expressions import read_expression
+from .families import Box, Family, controls, degrees, margin_obstacles, negative_beyond
+from .numbers import Poly, Rejected
+from .pieces import Grid
+from .signs import holds, rows_of, tables_of
 
-FORMAT, VERSION = "matcopula-certificate", 1
+FORMAT, VERSIONS = "matcopula-certificate", (1, 2)
+BRACKET_DIGITS = 30
 
 
 def confirm(certificate: Any) -> str:
     """What the certificate establishes, or `Rejected`."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise InputError(f'this is not a certificate: it lacks "format": "{FORMAT}"')
-    if certificate.get("version") != VERSION:
+    if certificate.get("version") not in VERSIONS:
         raise InputError(
-            f"the certificate has version {certificate.get('version')!r}; "
-            f"this release reads version {VERSION}"
+            f"the certificate has version {certificate.get('version')!r}; this release reads versions 1 and 2"
         )
+    if len(kinds := {"cdf", "density"} & certificate.keys()) != 1:
+        raise Rejected('it must hold one formula, as "cdf" or as "density"')
+    (kind,) = kinds
     try:
-        (kind,) = {"cdf", "density"} & certificate.keys()
-        grid = Grid(read_formula(certificate[kind]), kind)
-        claim = {"proved": _confirm_proof, "refuted": _confirm_refutation}[certificate["status"]](
-            grid, certificate
-        )
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
+        claim = _confirm_claim(Family(certificate[kind], kind), certificate)
+    except KeyError as error:
+        raise Rejected(f"the certificate is malformed: it lacks {error}") from None
+    except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError, RecursionError) as error:
         raise Rejected(f"the certificate is malformed ({type(error).__name__}: {error})") from None
     return f"the {kind} {certificate[kind]} {claim}"
 
 
-def _confirm_refutation(grid: Grid, certificate: dict) -> str:
-    if "witness" not in certificate:
-        if (failure := grid.failed_margin()) is None or failure != certificate["failure"]:
-            raise Rejected("the margins do not fail in the way stated")
-        return f"is not that of a copula: this is not zero: {failure}"
-    x, y = (read_expression(certificate["witness"][name]) for name in "uv")
-    value = grid.density_at(x, y)
-    if sp.expand(value - read_expression(certificate["value"])) != 0 or not value.is_negative:
-        raise Rejected(f"the density at the witness is {value}, not the negative value stated")
-    return f"is not that of a copula: its density is {value} at u = {x}, v = {y}"
+def _fields(part: Any, what: str, *keys: str) -> list[Any]:
+    """Nothing may be missing, and nothing may be stated that is not checked."""
+    if not isinstance(part, dict):
+        raise Rejected(f"{what} must be a table with the keys {', '.join(keys)}")
+    if odd := part.keys() ^ set(keys):
+        key = min(odd, key=str)
+        raise Rejected(
+            f"{what} lacks {key!r}" if key in keys else f"{what} holds {key!r}, which has no place"
+        )
+    return [part[key] for key in keys]
 
 
-def _confirm_proof(grid: Grid, certificate: dict) -> str:
-    if failure := grid.failed_margin():
-        raise Rejected(f"this is not zero: {failure}")
-    patches, cells = list(grid.patches()), certificate["cells"]
-    if len(patches) != len(cells):
-        raise Rejected(f"the formula has {len(patches)} cells, and the certificate {len(cells)}")
-    for patch, cell in zip(patches, cells):
-        where = "the cell u in [{}, {}], v in [{}, {}]".format(*patch.across, *patch.up)
-        if any(cell[key] != value for key, value in patch.stated().items()):
-            raise Rejected(f"{where} does not match the formula")
-        if not (
-            _by_regions(patch.table)
-            if cell["proof"] == "regions"
-            else _by_halving(patch.table, cell["proof"])
-        ):
-            raise Rejected(f"the proof for {where} does not hold")
+def _listed(part: Any, what: str, count: int) -> list[Any]:
+    if not isinstance(part, list) or len(part) != count:
+        given = len(part) if isinstance(part, list) else "no list of them"
+        raise Rejected(f"there must be {count} {what}, and the certificate has {given}")
+    return part
+
+
+def _confirm_claim(family: Family, certificate: dict) -> str:
+    status, kind = certificate["status"], certificate["kind"] if certificate["version"] == 2 else "member"
+    failure = ("witness", "value") if "witness" in certificate else ("failure",)
+    keys = {
+        ("member", "proved"): ("cells",),
+        ("member", "refuted"): failure,
+        ("ranges", "proved"): ("ranges", "proofs"),
+        ("ranges", "refuted"): ("values", *failure),
+        ("set", "proved"): ("parameter", "domain", "inside", "proof", "below", "above"),
+    }.get((kind, status))
+    if keys is None:
+        raise Rejected(f"no certificate of the kind {kind!r} has the status {status!r}")
+    if (kind == "member") == bool(family.parameters):
+        raise Rejected(f"the formula has {'a' if family.parameters else 'no'} parameter")
+    if certificate["version"] == 2:
+        _fields(certificate, "it", "format", "version", "kind", family.kind, "status", *keys)
+        if family.statement.stated != sp.true or (family.statement.is_density and family.kind == "cdf"):
+            raise Rejected("the formula must stand alone, with no condition and no other heading")
+    if kind == "set":
+        return _confirm_set(family, certificate)
+    if status == "refuted":
+        return _confirm_refutation(family, certificate)
+    if kind == "ranges":
+        return _confirm_ranges(family, certificate["ranges"], certificate["proofs"])
+    grid, _ = family.on({})
+    ((_, polys),) = controls(grid, {})
+    _confirm_cells(grid, polys, certificate["cells"], certificate["version"] == 2)
     return "is that of a copula"
 
 
-def _by_halving(table: list[list[fmpq]], proof: Any) -> bool:
-    """`proof` is "bernstein", or [axis, proof for its lower half, proof for its upper half]."""
-    if proof == "bernstein":  # non-negative coefficients over the functions xʲ(1−x)^(m−j)·yᵏ(1−y)^(n−k)
-        left, right = (
-            fmpq_mat(
-                [[math.comb(size - 1 - k, j - k) if k <= j else 0 for k in range(size)] for j in range(size)]
-            )
-            for size in (len(table), len(table[0]))
+def _confirm_refutation(family: Family, certificate: dict) -> str:
+    texts = _fields(certificate["values"], '"values"', *family.parameters) if family.parameters else []
+    values = {name: family.field.expr(family.field.read(x)) for name, x in zip(family.parameters, texts)}
+    grid, named = family.grid(values), ", ".join(f"{name} = {x}" for name, x in values.items())
+    start = "is not that of a copula" + f" at {named}" * bool(values)
+    if "witness" not in certificate:
+        if (failure := grid.failed_margin()) is None or failure != certificate["failure"]:
+            raise Rejected("the margins do not fail in the way stated")
+        return f"{start}: this is not zero: {failure}"
+    witness = certificate["witness"]
+    point = (
+        _fields(witness, "the witness", *"uv") if certificate["version"] == 2 else [witness[z] for z in "uv"]
+    )
+    x, y = map(read_expression, point)
+    value = grid.density_at(x, y)
+    if grid.sign(value - read_expression(certificate["value"])) != 0 or grid.sign(value) != -1:
+        raise Rejected(f"the density at the witness is {value}, not the negative value stated")
+    return f"{start}: its density is {value} at u = {x}, v = {y}"
+
+
+def _confirm_cells(grid: Grid, polys: list[Poly], cells: Any, is_format_2: bool = True) -> None:
+    for patch, poly, cell in zip(grid.patches, polys, _listed(cells, "cells", len(polys))):
+        where = "the cell u in [{}, {}], v in [{}, {}]".format(*patch.across, *patch.up)
+        if is_format_2:
+            _fields(cell, where, "u", "v", "polynomial", "proof")
+        elif any(degree > 0 for degree in poly.degrees()[:-2]):
+            raise Rejected("the density's coefficients are not rational, as version 1 requires")
+        is_there = all(cell[key] == ends for key, ends in patch.place().items())
+        if not (is_there and grid.field.says(cell["polynomial"], rows_of(tables_of(poly)))):
+            raise Rejected(f"{where} does not match the formula")
+        if not holds(grid.field, poly, cell["proof"]):
+            raise Rejected(f"the proof for {where} does not hold")
+
+
+def _confirm_box(grid: Grid, box: Box, proof: Any) -> None:
+    """`proof` cuts the box in two, or lists its Bernstein coefficients in the parameters."""
+    field = grid.field
+    if isinstance(proof, dict):
+        name, text, lower, upper = _fields(proof, "a cut", "parameter", "cut", "lower", "upper")
+        cut = field.read(text)
+        if name not in box or not field.sign(cut - box[name][0]) == field.sign(box[name][1] - cut) == 1:
+            raise Rejected(f"the cut at {name} = {text} is not inside a range")
+        _confirm_box(grid, {**box, name: (box[name][0], cut)}, lower)
+        _confirm_box(grid, {**box, name: (cut, box[name][1])}, upper)
+        return
+    count = math.prod(degree + 1 for degree in degrees(grid).values())
+    for stated, (place, polys) in zip(_listed(proof, "vertices", count), controls(grid, box)):
+        at, cells = _fields(stated, "a vertex", "at", "cells")
+        if not field.says(_fields(at, '"at"', *place), list(place.values())):
+            raise Rejected(f"the vertex {at} does not match the ranges")
+        _confirm_cells(grid, polys, cells)
+
+
+def _confirm_ranges(family: Family, boxes: Any, proofs: Any) -> str:
+    if not isinstance(boxes, list) or not boxes:
+        raise Rejected('"ranges" must be a list of at least one box')
+    texts = []
+    for ranges, proof in zip(boxes, _listed(proofs, "proofs", len(boxes))):
+        ends = _fields(ranges, "a box", *family.parameters)
+        _confirm_box(*family.on(ranges), proof)
+        texts.append(
+            " and ".join(f"{name} in {_interval(*own)}" for name, own in zip(family.parameters, ends))
         )
-        return min((left * fmpq_mat(table) * right.transpose()).entries()) >= 0
-    axis, lower, upper = proof
-    return all(
-        _by_halving(_half(table, {"x": True, "y": False}[axis], k), part)
-        for k, part in enumerate((lower, upper))
+    return "is that of a copula for " + ", and for ".join(texts)
+
+
+def _interval(low: str, high: str, low_open: bool = False, high_open: bool = False) -> str:
+    return f"{'[('[low_open or low == '-oo']}{low}, {high}{'])'[high_open or high == 'oo']}"
+
+
+def _confirm_ray(grid: Grid, ray: Any, side: int) -> tuple[Poly, bool]:
+    """No value past its start is admissible. Returns the start, and whether that fails too."""
+    field, what = grid.field, f"the refutation {'above' if side > 0 else 'below'}"
+    if isinstance(ray, dict) and "failure" in ray:
+        text, value, name = _fields(ray, what, "from", "value", "failure")
+        obstacles = [parts for own, parts in margin_obstacles(grid) if own == name]
+    else:
+        text, value, across, up, *texts = _fields(ray, what, "from", "value", "u", "v", "x", "y")
+        x, y = point = [field.read(z) for z in texts]
+        if any(field.sign(z) < 0 or field.sign(1 - z) < 0 for z in point):
+            raise Rejected(f"the point of {what} is outside its cell")
+        patches = (patch for patch in grid.patches if patch.place() == {"u": across, "v": up})
+        obstacles = [{k: field.at(poly, x, y) for k, poly in patch.parts.items()} for patch in patches]
+    start = field.read(text)
+    for obstacle in obstacles:
+        if (found := negative_beyond(field, obstacle, start, side)) is not None and field.says(value, found):
+            return start, field.sign(found) < 0
+    raise Rejected(f"{what} {text} does not hold")
+
+
+def _confirm_set(family: Family, certificate: dict) -> str:
+    field, name, inside = family.field, certificate["parameter"], certificate["inside"]
+    if [name] != list(family.parameters):
+        raise Rejected(f"the formula's parameters are {', '.join(family.parameters)}, not just {name}")
+    ((low, high, *opened),) = read_range(certificate["domain"])
+    domain = [None if end == far else field.of(end) for end, far in ((low, -sp.oo), (high, sp.oo))]
+    if _is_empty(family, *zip(domain, opened)):
+        raise Rejected("the domain is empty")
+    rays, grid = [certificate["below"], certificate["above"]], family.grid({})
+    # What is not refuted lies between these two: (bound, whether it is left out).
+    bounds = [
+        (end, is_open) if ray is None else _confirm_ray(grid, ray, side)
+        for ray, side, end, is_open in zip(rays, (-1, 1), domain, opened)
+    ]
+    scope = (
+        "is" if domain == [None, None] else f"is, for {name} in {_interval(str(low), str(high), *opened)},"
     )
+    if inside is None:
+        if not _is_empty(family, *bounds) or certificate["proof"] is not None:
+            raise Rejected("the set is stated to be empty, but not every value is refuted")
+        return f"{scope} that of a copula for no value of {name}"
+    _confirm_box(*family.on({name: inside}), certificate["proof"])
+    gaps = []
+    for side, text, ray, edge, (bound, is_out) in zip((-1, 1), inside, rays, domain, bounds):
+        end = None if text in ("-oo", "oo") else field.read(text)
+        is_bracket = ray is not None and is_out
+        widest = fmpq(is_bracket, 10**BRACKET_DIGITS)
+        if end is None or bound is None:
+            is_met = end is bound
+        else:
+            gap = (bound - end) * side
+            is_met = field.sign(gap) == is_bracket and field.sign(widest - gap) >= 0
+            is_met = is_met and (edge is None or field.sign((edge - end) * side) >= 0)
+        if not is_met:
+            raise Rejected(f"the end {text} is neither shown to be sharp nor bracketed to 30 digits")
+        if is_bracket:
+            gaps.append(f"{ray['from']} and {text}" if side < 0 else f"{text} and {ray['from']}")
+    proved = _interval(*inside, *(ray is None and is_open for ray, is_open in zip(rays, opened)))
+    if not gaps:
+        return f"{scope} that of a copula exactly for {name} in {proved}"
+    unknown = "except perhaps strictly between " + ", or strictly between ".join(gaps)
+    return f"{scope} that of a copula for {name} in {proved}, and for no other value, {unknown}"
 
 
-def _half(table: list[list[fmpq]], across: bool, shift: int) -> list[list[fmpq]]:
-    """The polynomial with one variable z replaced by (z + shift)/2."""
-    size = len(table) if across else len(table[0])
-    change = fmpq_mat(
-        [[fmpq(math.comb(k, j) * shift ** max(k - j, 0), 2**k) for j in range(size)] for k in range(size)]
-    )
-    return list((change.transpose() * fmpq_mat(table) if across else fmpq_mat(table) * change).tolist())
-
-
-def _between_roots(poly: Any) -> list[fmpq]:
-    """A rational in each open interval that the roots of a polynomial in one variable cut (0, 1) into."""
-    coefficients = {sum(powers): c for powers, c in poly.terms()}
-    line = fmpq_poly([coefficients.get(k, 0) for k in range(max(coefficients) + 1)]) * fmpq_poly([0, -1, 1])
-    line //= line.gcd(line.derivative())
-    # FLINT returns disjoint balls, and gives exactly the real roots an imaginary part of zero.
-    balls = sorted(
-        (root.real for root, _ in line.complex_roots() if root.imag.is_zero()), key=lambda ball: ball.mid()
-    )
-    ends = [(ball.mid().fmpq() - ball.rad().fmpq(), ball.mid().fmpq() + ball.rad().fmpq()) for ball in balls]
-    points = []
-    for (_, low), (high, _) in pairwise(ends):
-        if not low < high:
-            raise Rejected("two roots could not be told apart")
-        unit = fmpq(1, 2 ** (2 / (high - low)).ceil().bit_length())
-        points.append(((low / unit).floor() + 1) * unit)
-    return [point for point in points if 0 < point < 1]
-
-
-def _by_regions(table: list[list[fmpq]]) -> bool:
-    """Test one point in each region of the square that the zero set leaves.
-
-    Squared factors do not change the sign. Between the roots in x of the resultant of f and ∂f/∂y,
-    and of f on the edges y = 0 and y = 1, the roots of f(x, ·) neither meet, enter nor leave.
-    """
-    poly = sum((c * X**j * Y**k for j, row in enumerate(table) for k, c in enumerate(row)), 0 * X)
-    if not poly:
-        return True
-    content, factors = poly.factor()
-    f = math.prod((g for g, count in factors if count % 2), start=RING.constant(content))
-    for edge in (Y, 1 - Y):  # positive inside
-        f = f / edge if f % edge == 0 else f
-    critical = (
-        f.subs({"y": 0})
-        * f.subs({"y": 1})
-        * (f.resultant(f.derivative("y"), "y") if f.derivative("y") else 1)
-    )
-    return all(
-        f(fmpq(0), y, x) > 0 for x in _between_roots(critical) for y in _between_roots(f.subs({"x": x}))
-    )
+def _is_empty(family: Family, lower: tuple[Any, bool], upper: tuple[Any, bool]) -> bool:
+    if lower[0] is None or upper[0] is None:
+        return False
+    return family.field.sign(upper[0] - lower[0]) < (lower[1] or upper[1])

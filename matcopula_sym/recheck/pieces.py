@@ -1,29 +1,27 @@
 """From a stated formula to its margins, and to polynomials that have the signs of its density.
 
 On each cell of a rational grid the formula must be a finite sum of terms
-c · uᵏ · exp(iπau) · vˡ · exp(iπbv), with a and b rational.
+c · uᵏ · exp(iπau) · vˡ · exp(iπbv), with a and b rational, and c a polynomial in the parameters.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations, pairwise, product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq
 from sympy.core.relational import Relational
 
-from ..errors import MatcopulaError
 from ..reading.symbols import u, v
+from .numbers import IMAGINARY, ZERO, Field, Poly, Rejected, X, Y
 
-RING = fmpq_mpoly_ctx.get(("i", "y", "x"), "lex")
-_I, Y, X = RING.gens()
 _CASES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor)
+_MOST_WAVES, _MOST_TURNS = 1000, 4096
 
-
-class Rejected(MatcopulaError):
-    """The certificate does not establish what it states."""
+#: A polynomial in the parameters: the coefficient for each tuple of their exponents.
+Parts: TypeAlias = dict[tuple[int, ...], Poly]
 
 
 class _NoValue(Rejected):
@@ -31,15 +29,28 @@ class _NoValue(Rejected):
 
 
 class Patch(NamedTuple):
-    """On this rectangle the density is a positive multiple of Σ table[j][k]·xʲyᵏ, x and y in [0, 1]."""
+    """On this rectangle the density is `parts` times a positive function of x and y, which span [0, 1]."""
 
     across: tuple[sp.Rational, sp.Rational]
     up: tuple[sp.Rational, sp.Rational]
-    table: list[list[fmpq]]
+    parts: Parts
 
-    def stated(self) -> dict[str, Any]:
-        rows = [list(map(str, row)) for row in self.table]
-        return {"u": list(map(str, self.across)), "v": list(map(str, self.up)), "polynomial": rows}
+    def place(self) -> dict[str, list[str]]:
+        return {"u": list(map(str, self.across)), "v": list(map(str, self.up))}
+
+
+def _require_polynomial(expr: sp.Expr) -> None:
+    """In the parameters, as it is written: expanding could cancel a pole."""
+    if not (names := expr.free_symbols - {u, v}) or expr.is_Symbol:
+        return
+    if isinstance(expr, sp.Piecewise) and all(test.free_symbols <= {u, v} for _, test in expr.args):
+        parts = [value for value, _ in expr.args]
+    elif expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 0):
+        parts = expr.args
+    else:
+        raise Rejected(f"the formula is not a polynomial in {min(map(str, names))}: it holds {expr}")
+    for part in parts:
+        _require_polynomial(part)
 
 
 def _expanded(expr: sp.Expr) -> sp.Expr:
@@ -67,9 +78,12 @@ def _integral(term: sp.Expr, variable: sp.Symbol, low: sp.Rational, high: sp.Rat
 
 
 class Grid:
-    def __init__(self, formula: sp.Expr, kind: str) -> None:
-        if formula.free_symbols - {u, v}:
-            raise Rejected("the formula has a parameter")
+    def __init__(self, formula: sp.Expr, kind: str, field: Field) -> None:
+        _require_polynomial(formula)
+        self.field, self.parameters = field, sorted(formula.free_symbols - {u, v}, key=str)
+        # Expanding would move waves into a denominator such as 1 + √2.
+        divisors = (p for p in formula.atoms(sp.Pow) if p.is_number and p.base.is_Add and p.exp.is_negative)
+        formula = formula.xreplace({p: sp.radsimp(p) for p in divisors})
         self._kind, self._marks = kind, {u: {sp.S.Zero, sp.S.One}, v: {sp.S.Zero, sp.S.One}}
         count = 0
         while count != (count := sum(map(len, self._marks.values()))):  # resolving may find new lines
@@ -156,33 +170,65 @@ class Grid:
             place = ", ".join(f"{z} = {at}" for z, at in fixed.items())
             yield f"C at {place}, less its limit", _expanded(value) - beside.xreplace(fixed)
 
+    def _by_parameters(self, constant: sp.Expr) -> tuple[tuple[int, ...], sp.Expr]:
+        """(exponents, number) for a product of a number and powers of the parameters."""
+        number, rest = constant.as_coeff_mul(*self.parameters) if self.parameters else (constant, ())
+        rest = sp.Mul(*rest)
+        powers = tuple(int(rest.as_powers_dict().get(name, 0)) for name in self.parameters)
+        if rest != sp.Mul(*map(pow, self.parameters, powers)) or min(powers, default=0) < 0:
+            raise Rejected(f"{rest} is not a polynomial in the parameters")
+        return powers, number
+
+    def margins(self) -> Iterator[tuple[str, list[dict[tuple, sp.Expr]]]]:
+        """Each condition on the margins, as real polynomials in the parameters that must all be zero."""
+        for name, gap in self._margin_gaps():
+            found: dict[tuple, dict[tuple, sp.Expr]] = {}
+            for c, key in _terms(sp.expand(gap)):
+                powers, number = self._by_parameters(c)
+                for side, part in enumerate(number.as_real_imag()):
+                    own = found.setdefault((key, side), {})
+                    own[powers] = own.get(powers, 0) + part
+            yield name, list(found.values())
+
+    def sign(self, number: sp.Expr) -> int | None:
+        """Beyond square roots, as with cos(π/7), SymPy decides if it can."""
+        try:
+            return self.field.sign(self.field.of(number))
+        except Rejected:
+            number = sp.expand(number)
+            return 0 if number == 0 else 1 if number.is_positive else -1 if number.is_negative else None
+
     def failed_margin(self) -> str | None:
         """The first condition on the margins that fails: a quantity that should be zero and is not."""
-        for name, gap in self._margin_gaps():
-            coefficients: dict[tuple, sp.Expr] = {}
-            for c, key in _terms(sp.expand(gap)):
-                coefficients[key] = coefficients.get(key, 0) + c
-            left = [c for c in map(sp.expand_complex, coefficients.values()) if sp.expand(c) != 0]
-            if any(c.is_zero is False for c in left):
+        for name, polynomials in self.margins():
+            signs = {self.sign(c) for own in polynomials for c in own.values()}
+            if signs & {-1, 1}:
                 return name
-            if left:
+            if None in signs:
                 raise Rejected(f"cannot tell whether {name} is zero")
         return None
 
-    def patches(self) -> Iterator[Patch]:
+    @cached_property
+    def patches(self) -> list[Patch]:
+        found = []
         for (across, up), expr in self.formulas.items():
-            terms = list(_terms(sp.expand(self._density(expr))))
+            terms = []
+            for c, key in _terms(sp.expand(self._density(expr))):
+                powers, number = self._by_parameters(c)
+                real, imaginary = map(self.field.of, number.as_real_imag())
+                terms.append((key, powers, real + IMAGINARY * imaginary))
             charts = [
-                _charts({key[k] for _, key in terms}, ends, x) for k, ends, x in ((0, across, X), (1, up, Y))
+                _charts({key[k] for key, *_ in terms}, ends, x) for k, ends, x in ((0, across, X), (1, up, Y))
             ]
             for (u_ends, left), (v_ends, right) in product(*charts):
-                poly = sum((_gaussian(c) * left[a] * right[b] for c, (a, b) in terms), 0 * X) % (_I**2 + 1)
-                imaginary, height, width = (max(int(n), 0) for n in poly.degrees())
-                if imaginary:
+                parts: Parts = {}
+                for (a, b), powers, c in terms:
+                    parts[powers] = parts.get(powers, ZERO) + c * left[a] * right[b]
+                parts = {powers: self.field.reduced(poly) for powers, poly in parts.items()}
+                if any(poly.degrees()[-3] > 0 for poly in parts.values()):
                     raise Rejected("the density is not real")
-                yield Patch(
-                    u_ends, v_ends, [[poly[0, k, j] for k in range(height + 1)] for j in range(width + 1)]
-                )
+                found.append(Patch(u_ends, v_ends, parts))
+        return found
 
 
 def _terms(expr: sp.Expr) -> Iterator[tuple[sp.Expr, tuple]]:
@@ -201,15 +247,8 @@ def _terms(expr: sp.Expr) -> Iterator[tuple[sp.Expr, tuple]]:
         yield constant * (1 if rest.has(u, v) else rest), tuple((int(powers[x]), rates[x]) for x in (u, v))
 
 
-def _rational(value: sp.Expr) -> fmpq:
-    if not value.is_Rational:
-        raise Rejected("the density's coefficients are not rational")
+def _rational(value: sp.Rational) -> fmpq:
     return fmpq(value.p, value.q)
-
-
-def _gaussian(value: sp.Expr) -> Any:
-    real, imaginary = value.as_real_imag()
-    return _rational(real) + _I * _rational(imaginary)
 
 
 def _charts(keys: set[tuple], ends: tuple, x: Any) -> list[tuple[tuple, dict]]:
@@ -227,15 +266,17 @@ def _charts(keys: set[tuple], ends: tuple, x: Any) -> list[tuple[tuple, dict]]:
             "the density mixes waves with powers, or a cell is not a whole number of quarter turns"
         )
     counts = {key: int(key[1] / unit) for key in keys}
-    most = max(map(abs, counts.values()))
+    if (most := max(map(abs, counts.values()))) > _MOST_WAVES or 2 * unit * (high - low) > _MOST_TURNS:
+        raise Rejected("the frequency of a wave is too high")
     waves = {
-        key: (1 + _I * x) ** (most + n) * (1 - _I * x) ** (most - n) % (_I**2 + 1)
+        key: (1 + x**2) ** (most - abs(n))
+        * ((1 + IMAGINARY * x * (1 if n > 0 else -1)) ** abs(2 * n) % (IMAGINARY**2 + 1))
         for key, n in counts.items()
     }
     return [
         (
             (turn / (2 * unit), (turn + 1) / (2 * unit)),
-            {key: waves[key] * _I ** (n * turn % 4) for key, n in counts.items()},
+            {key: waves[key] * IMAGINARY ** (n * turn % 4) for key, n in counts.items()},
         )
         for turn in range(int(2 * unit * low), int(2 * unit * high))
     ]

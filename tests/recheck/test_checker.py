@@ -68,4 +68,4 @@ def test_a_forged_proof_of_a_false_claim_is_rejected(proof):
 
 def test_other_verdicts_have_no_certificate():
     assert cdf(FAMILIES["exponential"].cdf, theta=1).verify().certificate is None
-    assert cdf(FGM).verify(theta=(0, 1)).certificate is None
+    assert cdf(FAMILIES["exponential"].cdf).verify(theta=(0, 1)).certificate is None

@@ -24,7 +24,7 @@ from .requirements import Asker
 from .shaped_claims import judge_shaped_claim
 from .sharpness import Sharpness, not_sharp, sharpness
 from .stretches import WHOLE_LINE, own_side, stretches_of
-from .verification import answer, timed_verdict
+from .verification import answer, certifiable, condition_of, timed_verdict
 
 _WIDER_SECONDS = 5.0
 
@@ -40,8 +40,7 @@ def verdict_on_ranges(
 
 
 def box_condition(ranges: Mapping[sp.Symbol, Any]) -> sp.Basic:
-    sides = (sp.Or(*(part.condition(s) for part in stretches_of(claimed))) for s, claimed in ranges.items())
-    return sp.And(*sides)
+    return condition_of({s: stretches_of(claimed) for s, claimed in ranges.items()})
 
 
 def with_sharpness(verdict: Verdict, model: Model, claim: sp.Basic, seconds: float) -> Verdict:
@@ -87,7 +86,7 @@ def verdict_on_condition(model: Model, claim: sp.Basic, timeout: float | None) -
         found = _of_one_term(model, claim)
         return judge_claim(claimed, model) if found is None else found
 
-    verdict = timed_verdict(timeout, work)
+    verdict = certifiable(timed_verdict(timeout, work), model, claim)
     return with_sharpness(verdict, model, claim, max(deadline - time.monotonic(), 0.1))
 
 

@@ -63,14 +63,30 @@ def answer(
         return replace(verdict, _certify=Certifier(model, verdict)) if ask is membership else verdict
     free = [s for s in model.parameters if s not in ranges and s not in model.stated.free_symbols]
     if not free:
-        return _on_ranges(ask, model, ranges)
+        verdict = _on_ranges(ask, model, ranges)
+        return certifiable(verdict, model, condition_of(ranges)) if ask is membership else verdict
     if not ranges and (verdict := _for_all_values(ask, model)) is not None:  # type: ignore[assignment]
-        return verdict
+        # One refuted member does not show that all fail.
+        return (
+            certifiable(verdict, model, sp.true)
+            if ask is membership and verdict.status == "proved"
+            else verdict
+        )
     names = ", ".join(map(str, free))
     raise InputError(
         f"the answer depends on {names}: set a value with subs({free[0]}=...), give a range as "
         f"{free[0]}=Interval(a, b), or use {alternatives}"
     )
+
+
+def condition_of(ranges: Mapping[sp.Symbol, Sequence[Stretch]]) -> sp.Basic:
+    return sp.And(*(sp.Or(*(stretch.condition(s) for stretch in own)) for s, own in ranges.items()))
+
+
+def certifiable(verdict: Verdict, model: Model, claim: sp.Basic) -> Verdict:
+    """The verdict on a claim, able to write its certificate."""
+    bare = replace(verdict, _certify=None)
+    return replace(verdict, _certify=Certifier(model, bare, sp.And(model.stated, claim)))
 
 
 def _weakest(verdicts: Iterable[Verdict | None]) -> Verdict | None:
@@ -93,8 +109,7 @@ def _on_ranges(ask: Asker, model: Model, ranges: Mapping[sp.Symbol, Sequence[Str
         raise InputError(f"the range lies outside what was assumed, {readable(model.stated)}")
     if ask is not membership or verdict.status != "proved":
         return verdict
-    sides = (sp.Or(*(stretch.condition(s) for stretch in own)) for s, own in ranges.items())
-    at_poles = verdict_at_poles(model, sp.And(model.stated, *sides))
+    at_poles = verdict_at_poles(model, sp.And(model.stated, condition_of(ranges)))
     return verdict if at_poles is None else at_poles
 
 
