@@ -34,15 +34,17 @@ from .files.text_files import read_text, write_text
 from .immutable import Immutable
 from .reading.expressions import (
     match_parameters,
+    read_condition,
     read_constant,
     read_expression,
     read_formula,
     read_matrix,
 )
 from .reading.parameter_values import by_parameter
-from .reading.symbols import u, v
+from .reading.symbols import in_name_order, u, v
 from .report import display, document, plots, region_plot
 from .report.general_analysis import findings_on
+from .report.proofs.proposition import proposition_on
 from .theory import algebra, simulation
 from .theory.family_table import checked_text, from_table
 from .theory.general.choice import Family, family_of
@@ -677,6 +679,22 @@ class MatrixCopula(Immutable):
         """
         with quietly():
             return document.family_report(findings_on(self._family, timeout), self._family, title, standalone)
+
+    def proof(
+        self, claim: Condition | None = None, standalone: bool = False, timeout: Seconds = DEFAULT_TIMEOUT
+    ) -> str:
+        r"""LaTeX: a `proposition` on where it is a copula, or that it is none, and a `proof` for a reader.
+
+        With a `claim`, the proposition is that one. An argument that is too long for a page says so, and
+        points to the certificate. An undecided question raises `UndecidedError`. The fragment needs amsmath,
+        amssymb and amsthm; with `standalone` it is a whole document.
+
+        >>> r"if and only if" in mc.families.fgm().proof(), "is not" in mc.families.fgm().proof("|theta| < 2")
+        (True, True)
+        """
+        stated = None if claim is None else read_condition(claim, in_name_order(self._ask.names))
+        with quietly():
+            return proposition_on(self._family, stated, timeout).latex(standalone)
 
     # A value
 

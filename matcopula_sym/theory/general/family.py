@@ -51,6 +51,11 @@ class GeneralFamily(ABC):
         return tuple(f.name for f in functions_in(self.formula.expr))
 
     @property
+    def weights(self) -> list[sp.Symbol]:
+        """The parameters that may have an admissible set."""
+        return list(self.parameters)
+
+    @property
     @abstractmethod
     def advice(self) -> str:
         """How to get an ordinary family from it, as in "give p a value with subs or --set"."""

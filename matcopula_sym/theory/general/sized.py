@@ -6,7 +6,7 @@
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import islice
 from typing import Any
@@ -30,8 +30,8 @@ from ..model.candidate import Formula
 from .family import GeneralFamily, Remarks
 from .sized_members import allowed_sizes, check_measure, is_undefined, sets_text, why_not_whole
 from .sized_model import SizedModel
-from .sized_proofs import as_condition, exact_minorant, minorants, weight_ends
-from .sized_verdicts import verdict_for_all_sizes
+from .sized_proofs import Minorant, as_condition, exact_minorant, minorants, weight_ends
+from .sized_verdicts import proving_minorant, verdict_for_all_sizes
 
 _SIZES_SHOWN = 6
 _OPTIONAL_SECONDS = 3.0
@@ -60,8 +60,8 @@ class SizedFamily(GeneralFamily):
             _ = self._model.typed_terms
         return self._model.shown(sp.And(*needs))
 
-    @cached_property
-    def _others(self) -> list[sp.Symbol]:
+    @property
+    def weights(self) -> list[sp.Symbol]:
         return [s for s in self.parameters if s not in self._model.sizes]
 
     @cached_property
@@ -106,7 +106,7 @@ class SizedFamily(GeneralFamily):
         with deriving(model.stated) as needs:
             value = model.shown(work(model))
         poles = sp.And.make_args(without_poles(value.replace(sp.Sum, lambda *_: sp.Dummy()), u, v))
-        require(sp.And(*map(model.shown, needs), *(x for x in poles if x.free_symbols <= set(self._others))))
+        require(sp.And(*map(model.shown, needs), *(x for x in poles if x.free_symbols <= set(self.weights))))
         return value
 
     def value(self, kind: str, x: sp.Expr, y: sp.Expr) -> sp.Expr:
@@ -128,7 +128,7 @@ class SizedFamily(GeneralFamily):
         return self._derived(lambda model: model.regression(side))
 
     def verdict(self, claim: Boolean) -> Verdict:
-        free = [x for x in self._others if not self.stated.has(x)]
+        free = [x for x in self.weights if not self.stated.has(x)]
         if claim is sp.true and free:
             raise InputError(
                 f"the answer depends on {', '.join(map(str, free))}: set a value with subs, "
@@ -146,10 +146,10 @@ class SizedFamily(GeneralFamily):
             require(self._model.shown(condition))
 
     def admissible_set(self, parameter: sp.Symbol | None) -> sp.Set:
-        if parameter is None and len(self._others) != 1:
-            known = ", ".join(map(str, self._others)) or "none"
+        if parameter is None and len(self.weights) != 1:
+            known = ", ".join(map(str, self.weights)) or "none"
             raise InputError(f"name one parameter; beside the size, the parameters are: {known}")
-        weight, model = parameter or self._others[0], self._model
+        weight, model = parameter or self.weights[0], self._model
         if weight in model.sizes or (least := exact_minorant(model)) is None:
             raise self._no_formula()
         if (ends := weight_ends(least, weight, model)) is None:
@@ -173,6 +173,19 @@ class SizedFamily(GeneralFamily):
             )
         return sp.And(self.stated, self._model.shown(as_condition(least, self._model)))
 
+    def bounded_density(self, claim: Boolean | None) -> Minorant:
+        """What proves the claim; or with none, what gives the admissible region. It is in the user's symbols."""
+        model = self._model
+        if claim is None:
+            found = exact_minorant(model)
+        else:
+            found = proving_minorant(replace(model, condition=sp.And(model.condition, claim)))
+        if found is None:
+            raise self._no_formula()
+        parts = tuple(tuple(map(model.shown, part)) for part in found.parts)
+        values = tuple(map(model.shown, found.values))
+        return found._replace(values=values, density=model.shown(found.density), parts=parts)
+
     def _limits(self, measures: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
         if len(self._model.sizes) != 1:
             return {}
@@ -182,12 +195,12 @@ class SizedFamily(GeneralFamily):
 
     def findings(self, measures: Mapping[str, sp.Expr]) -> tuple[Verdict, Remarks]:
         remarks = Remarks(parts=self._limits(measures))
-        if not self._others and not self.formula.expr.has(sp.Indexed):
+        if not self.weights and not self.formula.expr.has(sp.Indexed):
             return self.verdict(sp.true), remarks
         with deriving(self.stated) as needs:
             if (least := attempt(_OPTIONAL_SECONDS, lambda: exact_minorant(self._model))) is not None:
-                if len(self._others) == 1:
-                    remarks.parameter, remarks.admissible = self._others[0], self.admissible_set(None)
+                if len(self.weights) == 1:
+                    remarks.parameter, remarks.admissible = self.weights[0], self.admissible_set(None)
                     where = f"for {remarks.parameter} in {readable(remarks.admissible)}"
                 else:
                     where = f"where {readable(self.admissible_region())}"

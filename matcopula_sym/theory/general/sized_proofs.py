@@ -29,6 +29,9 @@ class Minorant(NamedTuple):
     #: a condition on the sizes under which it comes as near to each of them as one likes
     attained: Boolean
     method: str
+    density: sp.Expr
+    #: (a function of u and v in the density, a lower bound, an upper one)
+    parts: tuple[tuple[sp.Expr, ...], ...]
 
 
 def _weights(expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
@@ -56,7 +59,9 @@ def _minorant(expr: sp.Expr, model: SizedModel, kernels: bool) -> Minorant:
     is_single = sum(part.low != part.high for part in parts) < 2
     attained = sp.And(*(part.attained for part in parts)) if is_single else sp.false
     grounds = sorted(frozenset().union(*(part.grounds for part in parts))) or [_TERMWISE]
-    return Minorant(tuple(sorted(values, key=sp.default_sort_key)), attained, " and ".join(grounds))
+    bounded = tuple((function, part.low, part.high) for function, part in zip(weights, parts))
+    ordered = tuple(sorted(values, key=sp.default_sort_key))
+    return Minorant(ordered, attained, " and ".join(grounds), expr, bounded)
 
 
 def minorants(model: SizedModel) -> Iterator[Minorant]:

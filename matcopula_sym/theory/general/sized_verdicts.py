@@ -54,7 +54,7 @@ def every_size(model: SizedModel) -> str:
     return "every whole " + " and ".join(f"{name} >= {least.get(name, 1)}" for name in model.sizes)
 
 
-def _proof(model: SizedModel) -> Minorant | None:
+def proving_minorant(model: SizedModel) -> Minorant | None:
     claim = model.inside(model.condition)
 
     def holds(value: sp.Expr) -> bool:
@@ -224,7 +224,7 @@ def _verdict_for_whole_sizes(family: SizedModel, model: SizedModel, claim: Boole
     is_open_at_zero = any(
         0 in sizes.values() for sizes in allowed if sizes not in search.with_status("proved")
     )
-    if not is_open_at_zero and (proof := _proof(model)) is not None:
+    if not is_open_at_zero and (proof := proving_minorant(model)) is not None:
         reason = (
             f"for {every_size(model)}, {'on the whole range, ' * (claim is not sp.true)}it is a copula: "
             "both margins are uniform and the density is non-negative"

@@ -155,7 +155,7 @@ class UnspecifiedFamily(GeneralFamily):
             raise InputError(f'given must be "u" or "v", not {given!r}')
         return self.model.regression(variable)
 
-    def _sole_term(self) -> Product:
+    def sole_term(self) -> Product:
         """The density less 1."""
         if len(terms := self.model.terms) != 1:
             raise UndecidedError(
@@ -165,9 +165,10 @@ class UnspecifiedFamily(GeneralFamily):
         weight, across, up = terms[0]
         return Product(weight, *map(self.model.density_factor, (across, up)))
 
-    def _weights(self) -> list[sp.Symbol]:
+    @property
+    def weights(self) -> list[sp.Symbol]:
         """The parameters that only multiply the one term."""
-        weight, across, up = self._sole_term()
+        weight, across, up = self.sole_term()
         scales = {s: sp.cancel(weight / s) for s in self.parameters if s in weight.free_symbols}
         return [
             s
@@ -176,13 +177,13 @@ class UnspecifiedFamily(GeneralFamily):
         ]
 
     def admissible_set(self, parameter: sp.Symbol | None) -> sp.Set:
-        weight, across, up = self._sole_term()
+        weight, across, up = self.sole_term()
         if parameter is None:
             if len(self.parameters) != 1:
                 known = ", ".join(map(str, self.parameters)) or "none"
                 raise InputError(f"name one parameter; the parameters are: {known}")
             (parameter,) = self.parameters
-        if parameter not in self._weights():
+        if parameter not in self.weights:
             return sp.ConditionSet(parameter, self._sign_condition(), sp.S.Reals)
         found = sp.Interval(*weight_range(across, up, sp.cancel(weight / parameter)))
         facts = sp.And(*(x for x in sp.And.make_args(self.stated) if parameter in x.free_symbols))
@@ -195,7 +196,7 @@ class UnspecifiedFamily(GeneralFamily):
 
     def _sign_condition(self) -> Boolean:
         """Given the conditions of the margins, the density is not negative exactly here."""
-        return sp.And(self.stated, weight_condition(*self._sole_term()))
+        return sp.And(self.stated, weight_condition(*self.sole_term()))
 
     def admissible_region(self) -> Boolean:
         """With the conditions of the margins, so that it is false for functions that break them."""
@@ -209,7 +210,7 @@ class UnspecifiedFamily(GeneralFamily):
         """With the conditions of the margins. Several terms are bounded one by one."""
         terms, factor = self.model.terms, self.model.density_factor
         if len(terms) == 1:
-            enough = weight_condition(*self._sole_term())
+            enough = weight_condition(*self.sole_term())
         else:
             enough = terms_bounded((weight, factor(across), factor(up)) for weight, across, up in terms)
         return sp.And(self.assumptions, enough)
@@ -229,7 +230,7 @@ class UnspecifiedFamily(GeneralFamily):
 
     def _exact_statement(self) -> tuple[str, sp.Symbol | None, sp.Set | None]:
         """For one term: (when it is a copula, in words; the weight; its set)."""
-        if weights := self._weights():
+        if weights := self.weights:
             found = self.admissible_set(weights[0])
             where = f"for {weights[0]} in {readable(found)}"
             return f"{self._given()}it is a copula exactly {where}", weights[0], found

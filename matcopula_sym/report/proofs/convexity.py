@@ -1,0 +1,96 @@
+"""For parameters that enter linearly: the corners of a range settle it, and a zero shows that an end is sharp."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ...errors import UndecidedError
+from ...exact.conditions import Values
+from ...exact.convert import substitute, to_number
+from ...exact.scalar import symbols_of, tidy, to_expr
+from ...exact.signs import is_zero
+from ...positivity.cells import deciding_cells
+from ...positivity.outcome import Place
+from ...positivity.parameters.polyhedra import is_polyhedral, polyhedra
+from ...theory.membership.admissible import is_linear
+from ...theory.membership.stretches import where
+from ...theory.model.candidate import Model
+from ...theory.model.members import substituted
+from .members import density_steps, why_nonnegative
+from .steps import Argument, Letters, Line, length, listed, math, mention, say
+from .tables import zeros_of
+
+_MOST_VERTICES = 4
+_SIMPLE = [sp.Rational(x) for x in ("0", "1", "1/2", "1/3", "2/3", "1/4", "3/4")]
+
+
+def _free(model: Model) -> Model:
+    """With nothing stated, since a strict inequality leaves an end out."""
+    if model.needs or not is_linear(model):
+        raise UndecidedError("the parameters do not enter linearly")
+    return replace(model, stated=sp.true)
+
+
+def _point(values: Values) -> Line:
+    return listed(math("# = #", name, value) for name, value in values.items())
+
+
+def _at_vertices(model: Model, vertices: list[Values], letters: Letters, room: float) -> Argument:
+    steps = [
+        *density_steps(model, letters),
+        say(
+            "It is affine in $#$, so it is non-negative on the whole range if it is at each #.",
+            listed(model.parameters),
+            "end" if len(model.parameters) == 1 else "vertex",
+        ),
+    ]
+    for vertex in vertices:
+        if (own := why_nonnegative(substituted(model, vertex), letters, room - length(steps))) is None:
+            raise UndecidedError("the argument at a vertex is too long")
+        steps += [say(r"\par For"), mention(_point(vertex), end=","), say("the density is"), *own]
+    return steps
+
+
+def _zero_places(member: Model) -> Iterator[Place]:
+    yield from sorted(product(_SIMPLE, repeat=2), key=lambda place: max(x.q for x in place))
+    for cell in deciding_cells(member.density):
+        yield from zeros_of(cell)
+
+
+def _sharp_point(model: Model, end: Values, letters: Letters) -> Line:
+    """A value of the density that changes sign at this end."""
+    for place in _zero_places(substituted(model, end)):
+        value = model.density.at(*map(to_number, place))
+        if symbols_of([value]) and is_zero(substitute(value, end)):
+            return math("#(#, #) = #", letters.density, *place, tidy(value))
+    raise UndecidedError("no zero of the density was located")
+
+
+def on_interval(model: Model, interval: sp.Set, letters: Letters, room: float) -> Argument:
+    """That it is a copula exactly there."""
+    if not isinstance(interval, sp.Interval) or not interval.measure.is_finite:
+        raise UndecidedError("the set is no bounded interval")
+    free, (parameter,) = _free(model), model.parameters
+    given = {end for part in where(model.stated, parameter) for end in (part.low, part.high)}
+    ends = [{parameter: end} for end in (interval.start, interval.end)]
+    points = [_sharp_point(free, end, letters) for end in ends if end[parameter] not in given]
+    sharpness: Argument = (
+        [say(r"\par Beyond an end, one of the values"), mention(*points, end="")] if points else []
+    )
+    sharpness += [say("is negative, and so is $#$ near that point.", letters.density)] * bool(points)
+    return _at_vertices(free, ends, letters, room - length(sharpness)) + sharpness
+
+
+def on_polytope(model: Model, claim: Boolean, letters: Letters, room: float) -> Argument:
+    """That it is a copula wherever the claim holds."""
+    free, whole = _free(model), sp.And(claim, model.stated)
+    is_flat = whole.free_symbols <= set(model.parameters) and is_polyhedral(whole, model.parameters)
+    parts = list(polyhedra(whole, model.parameters)) if is_flat else []
+    vertices = list(dict.fromkeys(x for part in parts for x in part.vertices()))
+    if not 0 < len(vertices) <= _MOST_VERTICES or not all(part.is_bounded() for part in parts):
+        raise UndecidedError("the claim is no polytope with a few vertices")
+    points = [dict(zip(model.parameters, map(to_expr, vertex))) for vertex in vertices]
+    return _at_vertices(free, points, letters, room)

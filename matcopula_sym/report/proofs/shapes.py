@@ -1,0 +1,109 @@
+"""The argument for 1 + θ·f(u)·g(v) when parameters shape f and g, or when they are unspecified."""
+
+from itertools import combinations_with_replacement, product
+
+import sympy as sp
+
+from ...calculus.atoms import X
+from ...calculus.function import Function
+from ...calculus.writing import function_expr
+from ...clock import attempt
+from ...exact.conditions import conjunction
+from ...exact.provisos import deriving
+from ...exact.scalar import ONE, ZERO, tidy
+from ...positivity.parameters.product_range import OneTerm
+from ...positivity.parameters.shape_domain import ShapeDomain, factored
+from ...reading.symbols import t
+from .ranges import Least, extremes, factor_lines
+from .steps import Argument, Letters, listed, math, mention, say, show
+
+_STEP_SECONDS = 3.0
+
+
+def _end_values(function: Function, domain: ShapeDomain) -> list[sp.Expr] | None:
+    """If they are the same formulas all over the domain."""
+    with deriving(domain.condition) as needs:
+        values = [sp.factor(tidy(function.at(end))) for end in (ZERO, ONE)]
+    return values if conjunction(needs, domain.condition) is sp.true else None
+
+
+def _zeros(factor: sp.Expr, domain: ShapeDomain) -> list[sp.Expr] | None:
+    """Of a polynomial of degree 1 or 2 in a power of the variable."""
+    exponents = {x.exp for x in factor.atoms(sp.Pow) if x.base == X and not x.exp.is_Integer}
+    rate, z = min(exponents, key=sp.count_ops, default=sp.S.One), sp.Dummy(positive=True)
+    poly = sp.powdenest(factor.xreplace({X: z ** (1 / rate)})).as_poly(z)
+    if poly is None or poly.degree() > 2 or 0 in domain.signs(poly.LC()) or not domain.is_positive(rate):
+        return None
+    middle = sp.factor(-poly.all_coeffs()[1] / poly.LC() / poly.degree())
+    if poly.degree() == 1:
+        return [middle ** (1 / rate)]
+    spread = sp.sqrt(sp.factor(middle**2 - poly.TC() / poly.LC()), evaluate=False)
+    return [(middle + side * spread) ** (1 / rate) for side in (-1, 1)]
+
+
+def _turning(name: str, function: Function, domain: ShapeDomain) -> tuple[Argument, list[sp.Expr] | None]:
+    """(where its extremes are, its values at 0 and 1 if it is monotone)."""
+    slope = sp.powsimp(factored(function_expr(function.derivative(), X)), combine="exp")
+    inside = domain.narrowed(X > 0, X < 1)
+    bases = [x.as_base_exp()[0] for x in sp.Mul.make_args(slope) if x.has(X) and not inside.side(x)]
+    changing = [base for base in bases if not inside.side(base)]
+    line = math("#'(t) = #", name, slope.xreplace({X: t}))
+    if not changing and (ends := attempt(_STEP_SECONDS, lambda: _end_values(function, domain))):
+        values = (math("#(#) = #", name, str(k), x) for k, x in enumerate(ends))
+        steps: Argument = [say("Since"), mention(line, end=""), say("keeps its sign, $#$ runs between", name)]
+        return [*steps, mention(*values)], ends
+    steps = [
+        say("We have"),
+        mention(line, end=","),
+        say("so $#$ has its extremes at the ends of $[0,1]$", name),
+    ]
+    zeros = [_zeros(base, domain) for base in changing]
+    if not changing:
+        return [
+            *steps[:-1],
+            say("which keeps its sign, so the extremes of $#$ are its limits at $0$ and $1$.", name),
+        ], None
+    if None in zeros:
+        return [*steps, say("or where $#'$ vanishes.", name)], None
+    points = math("t = #", listed(x for own in zeros for x in own or ()))
+    return [*steps, say("or at those of the following points that lie inside:"), show(points)], None
+
+
+def from_extremes(names: list[str], scale: sp.Expr, density: str) -> Argument:
+    """For factors of integral zero."""
+    f, g = names[0], names[-1]
+    rises, falls = (
+        r"\max\{" + ", ".join(dict.fromkeys(rf"\{a} {f} \{b} {g}" for a, b in pairs)) + r"\}"
+        for pairs in ((("inf", "inf"), ("sup", "sup")), (("inf", "sup"), ("sup", "inf")))
+    )
+    falls = rf"\inf {f} \sup {f}" if f == g else falls.replace("max", "min")
+    rises = rf"\max\{{(\inf {f})^2, (\sup {f})^2\}}" if f == g else rises
+    return [
+        say("Each factor has integral $0$, and so takes both signs unless it vanishes."),
+        say(r"A product is extreme where both its factors are, so $# \ge 0$ exactly if", density),
+        show(math(r"-\frac{1}{#} \le # \le -\frac{1}{#}", rises, scale, falls)),
+    ]
+
+
+def by_shaped_factors(term: OneTerm, domain: ShapeDomain, letters: Letters) -> Least:
+    factors, lines = factor_lines(term, letters)
+    steps: Argument = [show(*lines)]
+    ends = []
+    for name, function in factors.items():
+        own = None
+        if not function.symbols():
+            own = attempt(_STEP_SECONDS, lambda: (extremes(name, function)[0], None))  # noqa: B023
+        elif len(function.pieces) == 1:
+            own = attempt(_STEP_SECONDS, lambda: _turning(name, function, domain))  # noqa: B023
+        steps += own[0] if own else []
+        ends.append(own and own[1])
+    if not all(ends):
+        return Least(steps + from_extremes(list(factors), term.scale, letters.density), [])
+    places = combinations_with_replacement((0, 1), 2) if len(ends) == 1 else product((0, 1), repeat=2)
+    corners = {(i, j): 1 + term.scale * ends[0][i] * ends[-1][j] for i, j in places}  # type: ignore[index]
+    values = (math("#(#, #) = #", letters.density, str(i), str(j), x) for (i, j), x in corners.items())
+    sentence = say(
+        "A product is extreme where both its factors are, so the least value of $#$ is one of",
+        letters.density,
+    )
+    return Least([*steps, sentence, show(*values)], list(corners.values()))

@@ -1,0 +1,141 @@
+r"""The steps of an argument, and their LaTeX.
+
+>>> print(typeset([say("So $f(0) = #$, and", sp.S.Half), show(math("g(1) = #", -sp.S.One))], Writer()))
+So $f(0) = \frac{1}{2}$, and
+\[
+g(1) = -1.
+\]
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy as sp
+
+from ...clock import attempt
+from ...numerics.digits import digits_of
+from ...printing.tex import Writer, decimal, where_clauses
+from ...printing.tex_layout import BREAK, LINE_WIDTH, as_display, width
+from ...reading.symbols import name_key
+
+#: An article's page holds 46 lines.
+PAGE = 40
+_LINE_CHARACTERS = 78
+_WIDEST_INLINE = 36
+_DIGITS_SECONDS = 2.0
+
+
+class Line(NamedTuple):
+    """Each # in the template stands for a value: a SymPy object, a `Line`, or finished LaTeX."""
+
+    template: str
+    values: tuple[Any, ...]
+
+    def written(self, writer: Writer) -> str:
+        texts = (
+            x if isinstance(x, str) else x.written(writer) if isinstance(x, Line) else writer.write(x)
+            for x in self.values
+        )
+        return re.sub("#", lambda _: next(texts), self.template)
+
+
+class Display(NamedTuple):
+    lines: tuple[Line, ...]
+    end: str
+    #: may it stand in the sentence, if it is short?
+    is_minor: bool = False
+
+
+Argument: TypeAlias = list[Line | Display]
+
+
+def math(template: str, *values: Any) -> Line:
+    return Line(template, values)
+
+
+say = math
+
+
+def show(*lines: Line, end: str = ".") -> Display:
+    return Display(lines, end)
+
+
+def mention(*lines: Line, end: str = ".") -> Display:
+    return Display(lines, end, True)
+
+
+def listed(values: Iterable[Any], between: str = f",{BREAK}\\ ") -> Line:
+    values = tuple(values)
+    return Line(between.join("#" * len(values)), values)
+
+
+def with_digits(value: sp.Expr) -> Line:
+    """A few follow a number whose sign a reader cannot see."""
+    is_plain = value.free_symbols or value.is_infinite or sp.count_ops(abs(value), visual=False) < 2
+    digits = None if is_plain or value.is_Rational else attempt(_DIGITS_SECONDS, lambda: digits_of(value, 4))
+    return math("#", value) if digits is None else math(rf"#{BREAK} \approx #", value, decimal(digits))
+
+
+class Letters(NamedTuple):
+    """Names that no parameter has."""
+
+    density: str
+    across: str
+    up: str
+    x: sp.Symbol
+    y: sp.Symbol
+
+
+def letters_beside(names: Iterable[Any]) -> Letters:
+    taken = set(map(name_key, names))
+
+    def free(choices: str) -> str:
+        name = next(
+            x for x in (*choices, *(f"{choices[0]}_{k}" for k in range(10))) if name_key(x) not in taken
+        )
+        taken.add(name_key(name))
+        return name
+
+    density, across, up, x, y = map(free, ("ch", "fF", "gG", "xX", "yY"))
+    return Letters(density, across, up, sp.Symbol(x, real=True), sp.Symbol(y, real=True))
+
+
+def _rows(texts: list[str], end: str) -> Iterator[str]:
+    """Short formulas share a row."""
+    row = texts[0]
+    for text in texts[1:]:
+        if width(row) + width(text) + 5 <= LINE_WIDTH:
+            row += rf",\qquad {text}"
+        else:
+            yield f"{row},"
+            row = text
+    yield row + end
+
+
+def _display(display: Display, writer: Writer) -> str:
+    texts = [line.written(writer) for line in display.lines]
+    clauses = where_clauses(writer)
+    if display.is_minor and not clauses and sum(map(width, texts)) <= _WIDEST_INLINE:
+        *first, last = (f"${text.replace(BREAK, '')}$" for text in texts)
+        return (", ".join(first) + " and ") * bool(first) + last + display.end
+    if not clauses:
+        return as_display(list(_rows(texts, display.end)))
+    return as_display([*_rows(texts, ","), *(f"{x}," for x in clauses[:-1]), clauses[-1] + display.end])
+
+
+def typeset(argument: Argument, writer: Writer) -> str:
+    parts = [
+        _display(step, writer) if isinstance(step, Display) else step.written(writer).replace(BREAK, "")
+        for step in argument
+    ]
+    if definitions := writer.definitions():
+        parts += ["Here", as_display([*(f"{x}," for x in definitions[:-1]), f"{definitions[-1]}."])]
+    return "\n".join(parts)
+
+
+def length(argument: Argument) -> float:
+    """In lines of a page, roughly."""
+    parts = re.split(r"(?s)(\\\[.*?\\\]|\\begin\{align\*\}.*?\\end\{align\*\})", typeset(argument, Writer()))
+    rows = sum(2 + part.count("\\\\") * (1.7 if r"\frac" in part else 1.2) for part in parts[1::2])
+    return rows + sum(len(re.sub(r"\\[a-zA-Z]+|[${}_^]", "", x)) / _LINE_CHARACTERS + 0.5 for x in parts[::2])

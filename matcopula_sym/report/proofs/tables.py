@@ -1,0 +1,145 @@
+"""Why a polynomial is non-negative on the square: its factors are squares, or its Bernstein coefficients show it."""
+
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import Any, NamedTuple
+
+import sympy as sp
+from flint import fmpq
+
+from ...calculus.separable import Cell, Separable
+from ...clock import attempt
+from ...errors import UndecidedError
+from ...exact.convert import to_number
+from ...exact.matrix import Mat
+from ...exact.scalar import ZERO, tidy, to_expr
+from ...exact.signs import by_value, is_zero, sign
+from ...positivity.cells import ends, restricted
+from ...positivity.extremes.on_cells import least
+from ...positivity.outcome import Place
+from ...positivity.polynomials.bernstein import to_bernstein
+from ...positivity.polynomials.patches import rescaled
+from ...reading.symbols import t, u, v
+from .steps import Argument, Line, listed, math, mention, say, show
+
+_MOST_ENTRIES = 64
+_LARGEST_TABLE = 7
+_MOST_TABLES = 6
+_ZERO_SECONDS = 1.0
+_EVEN_CUTS = ((), (fmpq(1, 2),), (fmpq(1, 3), fmpq(2, 3)), (fmpq(1, 4), fmpq(1, 2), fmpq(3, 4)))
+
+
+class Rectangle(NamedTuple):
+    """With the polynomial that holds there, in powers of u and v."""
+
+    powers: Mat
+    across: tuple[Any, Any]
+    up: tuple[Any, Any]
+
+    def table(self, extra: int) -> Mat:
+        """Bernstein coefficients, with each degree above 1 raised by `extra`."""
+        moved = rescaled(self.powers, self.up[0], self.up[1] - self.up[0]).T
+        moved = rescaled(moved, self.across[0], self.across[1] - self.across[0]).T
+        height, width = (n + extra * (n > 2) for n in moved.shape)
+        entries = {(i, j): x for i, row in enumerate(moved.rows) for j, x in enumerate(row)}
+        return to_bernstein(Mat.sparse(height, width, entries))
+
+
+def split_squares(polynomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """(a product of squares and of factors that are plainly non-negative, the rest)."""
+    if not all(c.is_Rational for c in sp.Poly(polynomial, t, u, v).coeffs()):
+        return sp.S.One, polynomial
+    rest, factors = sp.factor_list(polynomial)
+    plain = []
+    for base, count in factors:
+        if any(base == x - 1 for x in (t, u, v)):
+            base, rest = -base, rest * (-1) ** count
+        is_signed = not any(base in (x, 1 - x) for x in (t, u, v))
+        plain.append(base ** (count - count % 2 * is_signed))
+        rest *= base ** (count % 2 * is_signed)
+    return sp.Mul(*plain), sp.expand(rest)
+
+
+def zeros_of(cell: Cell) -> Iterator[Place]:
+    """Points where a non-negative function vanishes: one on each edge, and one anywhere, as far as they are found."""
+    for part in (*(restricted(cell, axis, end) for axis, end in ends(cell)), cell):
+        found = attempt(_ZERO_SECONDS, lambda: least(part))  # noqa: B023
+        if (
+            found is not None
+            and found.value is not None
+            and attempt(_ZERO_SECONDS, lambda: is_zero(found.value))
+        ):  # noqa: B023
+            yield found.place
+
+
+def _powers(cell: Cell) -> Mat:
+    degrees = [[key.degree for key in side.atoms] for side in (cell.across, cell.up)]
+    if any(None in own or max(own) >= _LARGEST_TABLE for own in degrees):  # type: ignore[type-var,operator]
+        raise UndecidedError("it is no polynomial of low degree")
+    entries = {(i, j): x for i, row in zip(degrees[0], cell.matrix.rows) for j, x in zip(degrees[1], row)}
+    return Mat.sparse(max(degrees[0]) + 1, max(degrees[1]) + 1, entries)  # type: ignore[type-var,operator,arg-type]
+
+
+def _covers(cells: list[Cell]) -> Iterator[tuple[list[Rectangle], bool]]:
+    """(rectangles, whether their mirror images are left out). A zero must lie on a cut."""
+    whole = [Rectangle(_powers(c), (c.across.low, c.across.high), (c.up.low, c.up.high)) for c in cells]
+    yield whole, False
+    if len(cells) != 1 or whole[0][1:] != ((0, 1), (0, 1)):
+        return
+    powers, zeros = whole[0].powers, list(zeros_of(cells[0]))
+    options = []
+    for axis in (0, 1):
+        own = {to_number(place[axis]) for place in zeros} - {ZERO, fmpq(1)}
+        options.append(list(dict.fromkeys(tuple(sorted({*own, *x}, key=by_value)) for x in _EVEN_CUTS)))
+    is_symmetric = powers.shape[0] == powers.shape[1] and (powers - powers.T).is_zero()
+    if is_symmetric:
+        options[0] = [tuple(sorted({*a, *b}, key=by_value)) for a, b in zip(*options)]
+    for cuts in zip(options[0], options[0]) if is_symmetric else product(*options):
+        across, up = (list(enumerate(pairwise((ZERO, *own, fmpq(1))))) for own in cuts)
+        pairs = ((a, b) for (i, a), (j, b) in product(across, up) if i <= j or not is_symmetric)
+        yield [Rectangle(powers, a, b) for a, b in pairs], is_symmetric and bool(cuts[0])
+
+
+def _tables(function: Separable) -> tuple[list[Rectangle], bool, list[Mat]]:
+    """The fewest entries that prove it."""
+    found = []
+    for (rectangles, is_halved), extra in product(_covers(list(function.cells())), range(4)):
+        if len(rectangles) <= _MOST_TABLES:
+            tables = [rectangle.table(extra) for rectangle in rectangles]
+            entries = [x for table in tables for x in table.entries()]
+            fits = len(entries) <= _MOST_ENTRIES and all(max(x.shape) <= _LARGEST_TABLE for x in tables)
+            if fits and all(sign(x) >= 0 for x in entries):
+                found.append((len(entries), rectangles, is_halved, tables))
+    if not found:
+        raise UndecidedError("no few tables prove it")
+    return min(found, key=lambda x: x[0])[1:]
+
+
+def _label(rectangle: Rectangle) -> Line:
+    return math(r"[#, #] \times [#, #]", *map(to_expr, (*rectangle.across, *rectangle.up)))
+
+
+def by_tables(function: Separable, name: str, x: sp.Symbol, y: sp.Symbol) -> Argument:
+    """It is called `name`, and its variables `x` and `y`."""
+    rectangles, is_halved, tables = _tables(function)
+    matrices = [math("#", sp.ImmutableMatrix([list(map(tidy, row)) for row in m.rows])) for m in tables]
+    basis = math(r"\binom{m}{i} #^i (1-#)^{m-i} \binom{n}{j} #^j (1-#)^{n-j}", x, x, y, y)
+    if len(tables) == 1 and rectangles[0][1:] == ((0, 1), (0, 1)):
+        m, n = (str(k - 1) for k in tables[0].shape)
+        sentence = r"In the Bernstein basis $#$, with $m = #$ and $n = #$, the coefficients of $#$ are"
+        return [say(sentence, basis, m, n, name), show(*matrices, end=","), say("and none is negative.")]
+    rest = "By symmetry it is enough to look at" if is_halved else "Cover the points where it is not zero by"
+    return [
+        say(
+            "# the rectangles",
+            rest if is_halved or len(list(function.cells())) > 1 else "Cut the square into",
+        ),
+        mention(listed(map(_label, rectangles))),
+        say(
+            r"With each mapped to the unit square, the coefficients of $#$ in the Bernstein basis $#$ are, in turn,",
+            name,
+            basis,
+        ),
+        show(*matrices, end=","),
+        say("and none is negative."),
+    ]
