@@ -52,7 +52,7 @@ from .theory.leading_functions import on_leading
 from .theory.measures.family_range import MeasureRange, measure_range
 from .theory.measures.formulas import measure_name
 from .theory.measures.parameter_range import parameter_range
-from .theory.membership import admissible
+from .theory.membership import admissible, certificates
 from .theory.membership.claims import verdict_on_ranges
 from .theory.membership.properties import check_direction, property_asker
 from .theory.model.candidate import Formula, Model
@@ -462,6 +462,17 @@ class MatrixCopula(Immutable):
             None if parameter is None else next(iter(match_parameters({parameter: None}, self.parameters)))
         )
         return self._ask.admissible_set(named, timeout)
+
+    def certificate(self, timeout: Seconds = DEFAULT_TIMEOUT) -> dict[str, Any]:
+        """Of the admissible set of one linear parameter: a dict for JSON, which `mc.recheck` confirms.
+
+        An irrational end is bracketed to 30 digits. The density must be polynomial, piecewise polynomial or
+        trigonometric, with rational coefficients or square roots; otherwise an error names the cause.
+
+        >>> mc.recheck(mc.families.fgm().certificate()).status
+        'proved'
+        """
+        return timed(self._model, certificates.set_certificate, timeout, "writing the certificate")
 
     def admissible_region(self, timeout: Seconds = DEFAULT_TIMEOUT) -> Boolean:
         """The condition on all parameters under which it is a copula.

@@ -11,19 +11,21 @@ from typing import Any
 from .. import __version__, limits
 from ..clock import DEFAULT_TIMEOUT, seconds_allowed, within
 from ..copula import MatrixCopula, model_of, questions_of
-from ..errors import DefectError, InputError, MatcopulaError, UndecidedError
+from ..errors import DefectError, MatcopulaError, UndecidedError
 from ..files.data_table import read_data
-from ..files.text_files import read_text, write_text
+from ..files.text_files import read_text
 from ..operations import estimate, integration_timeout, recheck
 from ..reading.samples import read_pairs
 from ..report.analysis import Findings, analyse
 from ..report.document import family_report
 from ..report.general_analysis import findings_on
+from ..report.proofs.proposition import proposition_on
 from ..theory.model.special_values import quietly
 from .console import plain_warnings, spell_what_cannot_be_shown
 from .inputs import assignments, assuming, claim_of, of_parameters, read_basis, read_family, stated_range
 from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress
+from .saving import check_targets, save_plot, saved_certificate, saved_plot
 
 _EXIT = {"proved": 0, "refuted": 1, "undecided": 3}
 _BAD_INPUT, _INTERNAL, _INTERRUPTED = 2, 4, 130
@@ -49,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
         form.add_argument("--json", action="store_true", help="print JSON with exact values")
         if reports:
             form.add_argument("--latex", action="store_true", help="print a LaTeX fragment")
-            own.add_argument("--standalone", action="store_true", help="with --latex: a whole document")
+            own.add_argument("--standalone", action="store_true", help="LaTeX as a whole document")
             own.add_argument("--digits", type=int, metavar="N", help="also give N correct digits")
         return own
 
@@ -68,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
         "--claim", action="append", metavar="CONDITION", help="check a condition, or NAME=[A,B]"
     )
     check.add_argument("--certificate", metavar="FILE", help="save a certificate to a new file")
+    check.add_argument("--proof", action="store_true", help="print a proposition and its proof, in LaTeX")
     basis = subcommand("basis", _basis, "the Gram matrix of a basis, its roots, mu and Theta")
     basis.add_argument(
         "functions", nargs="*", metavar="FUNCTION", help="1, then functions of t with integral 0"
@@ -87,6 +90,8 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("--drop-missing", action="store_true", help="leave out rows with a missing value")
     for own in (basis, fit):
         own.add_argument("--named", metavar="NAME:P", help="a ready basis, such as legendre:4 or bspline:6:2")
+    for own in (check, basis, fit):
+        own.add_argument("--plot", metavar="FILE", help="save a picture to a new .png, .pdf or .svg file")
     subcommand("recheck", _recheck, "confirm a certificate with the independent checker", False).add_argument(
         "file", metavar="FILE"
     )
@@ -107,10 +112,7 @@ def _family_output(
 
 
 def _check(options: Any) -> Result:
-    if options.certificate and os.path.lexists(options.certificate):
-        raise InputError(
-            f"{options.certificate} exists and is not overwritten; choose another name or remove it"
-        )
+    check_targets(options.plot, options.certificate)
     values, functions = assignments(options.set, "--set"), options.function or []
     copula, name = within(
         options.timeout,
@@ -121,29 +123,44 @@ def _check(options: Any) -> Result:
     values = of_parameters(options.source, values, functions)
     copula = assuming(copula, options.assume, values)
     claim = claim_of(copula, options.claim, values)
-    found = findings_on(questions_of(copula).family, options.timeout, claim, written)
-    saved = None
-    if options.certificate:
-        certificate = within(options.timeout, lambda: found.verdict.certificate, "writing the certificate")
-        if certificate is None:
-            found.notes.append(
-                "this verdict has no certificate; one needs a polynomial, "
-                "piecewise polynomial or trigonometric "
-                "density with rational coefficients, and a value for every parameter"
-            )
-        else:
-            write_text(
-                saved := options.certificate, json.dumps(certificate, indent=1) + "\n", overwrite=False
-            )
-    return _family_output(options, copula, found, name, certificate=saved), _EXIT[found.verdict.status]
+    family, is_plain = questions_of(copula).family, not (options.json or options.latex)
+    if options.proof and is_plain and not (options.certificate or options.plot):
+        proposition = proposition_on(family, claim, options.timeout)
+        return proposition.latex(options.standalone).rstrip(), _EXIT[proposition.verdict.status]
+    found = findings_on(family, options.timeout, claim, written)
+    known_notes, code = len(found.notes), _EXIT[found.verdict.status]
+    extra = {
+        "certificate": options.certificate
+        and saved_certificate(options.certificate, copula, found, options.timeout)
+    }
+    if options.plot:
+        extra["plot"] = saved_plot(options.plot, copula, found, options.timeout)
+    if not options.proof:
+        return _family_output(options, copula, found, name, **extra), code
+    if found.verdict.status == "undecided" and not is_plain:
+        found.notes.append("there is no proof to write")
+        return _family_output(options, copula, found, name, **extra, proof=None), code
+    proposition = proposition_on(family, claim, options.timeout)
+    if options.json:
+        return _family_output(
+            options, copula, found, name, **extra, proof=proposition.latex(options.standalone)
+        ), code
+    if is_plain and (notes := found.notes[known_notes:]):
+        print(labelled([("note", [note]) for note in notes]), file=sys.stderr)
+    report = "" if is_plain else family_report(found, family, name, False, options.digits or 10)
+    return proposition.latex(options.standalone, report).rstrip(), code
 
 
 def _basis(options: Any) -> Result:
+    check_targets(options.plot)
+
     def work() -> str:
         basis, formatter = (
             read_basis(options.functions, options.named),
             Formatter(options.digits, options.timeout),
         )
+        if options.plot:
+            save_plot(options.plot, basis.plot, options.timeout)
         if options.latex:
             return basis.report(options.standalone).rstrip()
         return (
@@ -154,6 +171,7 @@ def _basis(options: Any) -> Result:
 
 
 def _estimate(options: Any) -> Result:
+    check_targets(options.plot)
     basis = read_basis(options.functions, options.named)
     data = read_data(
         read_text(options.data), options.columns, options.decimal, options.header, options.drop_missing
@@ -167,7 +185,9 @@ def _estimate(options: Any) -> Result:
         print(f"read line {', '.join(map(str, data.skipped))} as a title or header", file=sys.stderr)
     if options.latex:
         print(labelled([(key, [text]) for key, text in data_lines(data).items()]), file=sys.stderr)
-    described = data_json(data) if options.json else data_lines(data)
+    described: dict[str, Any] = data_json(data) if options.json else data_lines(data)
+    if options.plot:
+        described["plot"] = saved_plot(options.plot, copula, found, options.timeout)
     return _family_output(options, copula, found, None, pairs=len(pairs), **described), 0
 
 

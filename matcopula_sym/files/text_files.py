@@ -77,9 +77,13 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 
 def write_text(path: str | os.PathLike[str], text: str, overwrite: bool) -> None:
+    write_bytes(path, text.encode("utf-8"), overwrite)
+
+
+def write_bytes(path: str | os.PathLike[str], content: bytes, overwrite: bool = False) -> None:
     try:
-        with open(path, "w" if overwrite else "x", encoding="utf-8", newline="\n") as file:
-            file.write(text)
+        with open(path, "wb" if overwrite else "xb") as file:
+            file.write(content)
     except FileExistsError:
         raise InputError(f"{path} exists and is not overwritten; choose another name or remove it") from None
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Propositions with proofs for a reader, in LaTeX. The verdict is the engine's, and each step is checked exactly.
+"""Propositions with proofs for a reader, in LaTeX. The verdict is the engine's; each step is found exactly.
 
-`proposition.py` states the result and picks an argument. The other files each supply arguments of one kind.
+`proposition.py` is the way in, `ordinary.py` and `general.py` pick an argument, and the rest supply them.
 """

@@ -1,4 +1,4 @@
-"""For parameters that enter linearly: the corners of a range settle it, and a zero shows that an end is sharp."""
+"""For parameters that enter linearly: the vertices of a range settle it, and a zero makes an end sharp."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,17 +11,19 @@ from ...errors import UndecidedError
 from ...exact.conditions import Values
 from ...exact.convert import substitute, to_number
 from ...exact.scalar import symbols_of, tidy, to_expr
-from ...exact.signs import is_zero
+from ...exact.signs import is_zero, sign
 from ...positivity.cells import deciding_cells
 from ...positivity.outcome import Place
 from ...positivity.parameters.polyhedra import is_polyhedral, polyhedra
+from ...reading.symbols import u, v
 from ...theory.membership.admissible import is_linear
 from ...theory.membership.stretches import where
 from ...theory.model.candidate import Model
 from ...theory.model.members import substituted
-from .members import density_steps, why_nonnegative
-from .steps import Argument, Letters, Line, length, listed, math, mention, say
-from .tables import zeros_of
+from .formulas import density_steps
+from .members import why_nonnegative
+from .steps import Argument, Letters, Line, coordinate, length, listed, math, mention, say
+from .tables import in_bernstein_basis, rectangle_of, zeros_of
 
 _MOST_VERTICES = 4
 _SIMPLE = [sp.Rational(x) for x in ("0", "1", "1/2", "1/3", "2/3", "1/4", "3/4")]
@@ -65,7 +67,7 @@ def _sharp_point(model: Model, end: Values, letters: Letters) -> Line:
     for place in _zero_places(substituted(model, end)):
         value = model.density.at(*map(to_number, place))
         if symbols_of([value]) and is_zero(substitute(value, end)):
-            return math("#(#, #) = #", letters.density, *place, tidy(value))
+            return math("#(#, #) = #", letters.density, *map(coordinate, place), tidy(value))
     raise UndecidedError("no zero of the density was located")
 
 
@@ -84,13 +86,28 @@ def on_interval(model: Model, interval: sp.Set, letters: Letters, room: float) -
     return _at_vertices(free, ends, letters, room - length(sharpness)) + sharpness
 
 
-def on_polytope(model: Model, claim: Boolean, letters: Letters, room: float) -> Argument:
-    """That it is a copula wherever the claim holds."""
-    free, whole = _free(model), sp.And(claim, model.stated)
+def _vertices(model: Model, claim: Boolean) -> list[Values]:
+    whole = sp.And(claim, model.stated)
     is_flat = whole.free_symbols <= set(model.parameters) and is_polyhedral(whole, model.parameters)
     parts = list(polyhedra(whole, model.parameters)) if is_flat else []
-    vertices = list(dict.fromkeys(x for part in parts for x in part.vertices()))
-    if not 0 < len(vertices) <= _MOST_VERTICES or not all(part.is_bounded() for part in parts):
-        raise UndecidedError("the claim is no polytope with a few vertices")
-    points = [dict(zip(model.parameters, map(to_expr, vertex))) for vertex in vertices]
-    return _at_vertices(free, points, letters, room)
+    if not parts or not all(part.is_bounded() for part in parts):
+        raise UndecidedError("the claim is no polytope")
+    vertices = dict.fromkeys(x for part in parts for x in part.vertices())
+    return [dict(zip(model.parameters, map(to_expr, vertex))) for vertex in vertices]
+
+
+def on_polytope(model: Model, claim: Boolean, letters: Letters, room: float) -> Argument:
+    """That it is a copula wherever the claim holds."""
+    if len(vertices := _vertices(model, claim)) > _MOST_VERTICES:
+        raise UndecidedError("the claim has too many vertices")
+    return _at_vertices(_free(model), vertices, letters, room)
+
+
+def by_one_table(model: Model, claim: Boolean, letters: Letters) -> Argument:
+    """The same, where the claim keeps each Bernstein coefficient non-negative."""
+    (whole,), vertices = map(rectangle_of, _free(model).density.cells()), _vertices(model, claim)
+    for table in map(whole.table, range(3) if whole[1:] == ((0, 1), (0, 1)) else ()):
+        if all(sign(substitute(x, vertex)) >= 0 for x in table.entries() for vertex in vertices):
+            steps = density_steps(model, letters) + in_bernstein_basis(table, letters.density, u, v)
+            return [*steps, say("and under the stated condition none is negative.")]
+    raise UndecidedError("a coefficient is negative at a vertex")

@@ -7,10 +7,14 @@ import sympy as sp
 
 from ...calculus.function import CONSTANT, IDENTITY, Function
 from ...calculus.writing import function_expr
-from ...exact.scalar import ONE, ZERO
+from ...exact.scalar import ONE, ZERO, to_expr
 from ...reading.symbols import u, v
+from ...theory.membership.admissible import is_linear
+from ...theory.membership.requirements import margin_obstacles
 from ...theory.model.candidate import Model
-from .steps import Argument, Letters, Line, math, say, show
+from ...theory.model.members import substituted
+from .formulas import kind_of
+from .steps import Argument, Letters, Line, math, mention, say, show, tried
 
 
 class Margin(NamedTuple):
@@ -23,14 +27,9 @@ class Margin(NamedTuple):
         return math("# = #", self.label, self.found)
 
 
-def kind_of(model: Model) -> str:
-    """Is it stated by its cdf or by its density?"""
-    return model.formula.kind if model.formula else "cdf" if model.residual else "density"
-
-
-def failing_margins(model: Model, letters: Letters) -> Iterator[Margin]:
+def failing_margins(model: Model, kind: str, letters: Letters) -> Iterator[Margin]:
     """Those that are not plainly right for all values of the parameters."""
-    is_cdf = kind_of(model) == "cdf"
+    is_cdf = kind == "cdf"
     whole = model.cdf if is_cdf else model.density
     for own, other, function in ((u, v, whole.transposed()), (v, u, whole)):
         edges: list[tuple[Line, list, Function]] = []
@@ -48,27 +47,33 @@ def failing_margins(model: Model, letters: Letters) -> Iterator[Margin]:
 
 
 def uniform_margins(kind: str, formula: sp.Expr | None, letters: Letters) -> Argument:
-    """They end with the words "The density is"."""
+    name = letters.density
     if kind == "density":
-        lines = (math(r"\int_0^1 #(u,v)\,d# = 1", letters.density, x) for x in (v, u))
-        return [
-            say("Term by term,"),
-            show(*lines, end=","),
-            say("so the margins are uniform. The density is"),
-        ]
-    edges = (
-        []
-        if formula is None
-        else [formula.xreplace({x: end}) for x in (u, v) for end in (sp.S.Zero, sp.S.One)]
+        integrals = (math(r"\int_0^1 #(u,v)\,d#", name, x) for x in (u, v))
+        return [say("Term by term, $# = # = 1$, so the margins are uniform.", *integrals)]
+    ends = [{x: sp.Integer(k)} for x in (u, v) for k in (0, 1)] if formula is not None else []
+    limits = " (as limits)" * any(
+        formula.xreplace(x).has(sp.nan, sp.zoo) for x in ends if formula is not None
     )
-    limits = " (as limits)" * any(x.has(sp.nan, sp.zoo) for x in edges)
     has_cases = formula is not None and formula.has(sp.Piecewise, sp.Heaviside, sp.sign, sp.floor)
-    return [
-        say(
-            r"We have $C(u,0) = C(0,v) = 0$, $C(u,1) = u$ and $C(1,v) = v$#,# so $C$ is a copula exactly if "
-            r"its density $# = \partial^2 C/\partial u\,\partial v$ is non-negative. The density is",
-            limits,
-            " and $C$ has no jump," * has_cases,
-            letters.density,
-        )
-    ]
+    edges = (
+        "$C(u,0) = C(0,v) = 0$, $C(u,1) = u$ and $C(1,v) = v$" + limits + ", and $C$ has no jump" * has_cases
+    )
+    return [say(r"Since #, $C$ is a copula exactly if $# = \partial_u \partial_v C \ge 0$.", edges, name)]
+
+
+def on_margins(model: Model, letters: Letters) -> tuple[Argument, Model | None]:
+    """(the steps, the members whose margins are uniform, if linear equations give them)."""
+    kind, formula = kind_of(model), model.formula.expr if model.formula else None
+    if not model.parameters or not (obstacles := [to_expr(x) for x in margin_obstacles(model, True)]):
+        return uniform_margins(kind, formula, letters), model
+    lines = [x.line for x in failing_margins(model, kind, letters)]
+    steps: Argument = [say("Here"), show(*lines)] if lines else []
+    is_plain = is_linear(model) and not model.strays
+    if not (solved := is_plain and tried(sp.linsolve, obstacles, model.parameters)):
+        return [*steps, say("The margins are uniform under the stated condition.")], None
+    values = {s: x for s, x in zip(model.parameters, next(iter(solved))) if s != x}
+    equations = mention(*(math("# = #", *pair) for pair in values.items()))
+    return [*steps, say("The margins are uniform exactly if"), equations, say("Let that hold.")], substituted(
+        model, values
+    )

@@ -1,15 +1,12 @@
 """Why the density of one copula is non-negative, and which arguments also serve a whole family."""
 
-from collections.abc import Callable, Iterable
 from functools import partial
-from typing import TypeVar
 
 import sympy as sp
+from sympy.simplify.fu import TR7
 
 from ...calculus.separable import Separable, Side
 from ...calculus.splitting import split
-from ...calculus.writing import function_expr
-from ...clock import attempt, seconds_left
 from ...errors import UndecidedError
 from ...exact.convert import to_number
 from ...exact.scalar import tidy
@@ -18,33 +15,13 @@ from ...positivity.extremes.on_cells import line_extremes
 from ...reading.symbols import t, u, v
 from ...theory.membership.one_term import sole_term
 from ...theory.model.candidate import Model
-from .charts import in_one_variable, in_two_variables, with_joined_waves
+from .charts import in_one_variable, in_two_variables
+from .formulas import density_formula, density_steps, formula_of
 from .ranges import Least, by_cells, by_one_variable, by_two_factors
-from .steps import Argument, Letters, length, math, mention, say, show, with_digits
+from .steps import Argument, Letters, first_that_fits, math, mention, say, show, tried, with_digits
 from .tables import by_tables, split_squares
 
-T = TypeVar("T")
-_ARGUMENT_SECONDS = 5.0
-_MOST_PRODUCTS = 50
 _MOST_BOUNDED_TERMS = 5
-
-
-def tried(work: Callable[[], T]) -> T | None:
-    """An argument that does not apply, or takes long, gives way to the next."""
-    return attempt(min(_ARGUMENT_SECONDS, seconds_left() / 4), work)
-
-
-def density_formula(model: Model) -> sp.Expr:
-    """As typed, or else over the basis; it must be short."""
-    if model.formula and model.formula.kind == "density":
-        return model.formula.expr
-    if sum(map(bool, model.matrix.entries())) > _MOST_PRODUCTS:
-        raise UndecidedError("the density is too long to show")
-    return with_joined_waves(model.density.to_expr(u, v, factored=True))
-
-
-def density_steps(model: Model, letters: Letters) -> Argument:
-    return [show(math("#(u,v) = #", letters.density, density_formula(model)))]
 
 
 def _by_ranges(model: Model, letters: Letters) -> Least:
@@ -83,9 +60,10 @@ def _by_square(model: Model, letters: Letters) -> Argument | None:
     if not (rest.is_Rational and rest > 0) or squares == 1:
         return None
     names = dict(zip((t,) if len(chart.variables) == 1 else (u, v), chart.variables))
-    product = sp.Mul(rest, squares.xreplace(names))
-    lines = [math("#(u,v) = #", letters.density, product)]
-    return [show(*lines, end=","), say("and none of these factors is negative.")]
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(squares)]
+    product = sp.Mul(rest, *(sp.expand_mul(TR7(base.xreplace(names)), deep=False) ** n for base, n in powers))
+    remark = "which is a square." if all(n % 2 == 0 for _, n in powers) else "and no factor is negative."
+    return [show(math("#(u,v) = #", letters.density, product), end=","), say(remark)]
 
 
 def _by_tables(model: Model, letters: Letters) -> Argument:
@@ -124,7 +102,7 @@ def _by_moduli(model: Model, letters: Letters) -> Argument | None:
     terms = [tidy(sign(x) * x) * most[i] * most[j] for (i, j), x in weights.items()]
     if sign(floor := to_number(1 - sum(terms))) < 0:
         return None
-    bounds = (math(r"\left|#\right| \le #", function_expr(f, t, True), most[k]) for k, f in functions.items())
+    bounds = (math(r"\left|#\right| \le #", formula_of(f), most[k]) for k, f in functions.items())
     difference = math("1" + " - #" * len(terms), *(sp.UnevaluatedExpr(x) if x.is_Add else x for x in terms))
     return [
         show(math("#(u,v) = #", letters.density, model.density.to_expr(u, v, factored=True))),
@@ -133,11 +111,6 @@ def _by_moduli(model: Model, letters: Letters) -> Argument | None:
         say("so term by term"),
         mention(math(r"# \ge # = #", letters.density, difference, with_digits(tidy(floor)))),
     ]
-
-
-def first_that_fits(ways: Iterable[Callable[[], Argument | None]], room: float) -> Argument | None:
-    found = filter(None, map(tried, ways))
-    return next((x for x in found if (tried(partial(length, x)) or room + 1) <= room), None)
 
 
 def why_nonnegative(model: Model, letters: Letters, room: float) -> Argument | None:

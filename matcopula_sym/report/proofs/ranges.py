@@ -25,7 +25,8 @@ from ...positivity.parameters.line_sets import order
 from ...positivity.parameters.product_range import OneTerm
 from ...reading.symbols import t, u, v
 from .charts import Chart
-from .steps import Argument, Letters, Line, listed, math, mention, say, show, with_digits
+from .formulas import formula_of
+from .steps import Argument, Letters, Line, coordinate, listed, math, mention, say, show, with_digits
 
 _MOST_POINTS = 8
 _MOST_CELL_VALUES = 8
@@ -39,7 +40,7 @@ class Reached(NamedTuple):
 
     @property
     def label(self) -> Line:
-        return math("##", self.place, self.side and f"{{}}{self.side}")
+        return math("##", coordinate(self.place), self.side and f"{{}}{self.side}")
 
 
 class Least(NamedTuple):
@@ -111,7 +112,7 @@ def factor_lines(term: OneTerm, letters: Letters) -> tuple[dict[str, Function], 
     factors = {letters.across: term.across} | ({} if is_same else {letters.up: term.up})
     f, g = (sp.Function(name) for name in (letters.across, list(factors)[-1]))
     density = math("#(u,v) = #", letters.density, 1 + term.scale * f(u) * g(v))
-    formulas = (math("#(t) = #", name, function_expr(x, t, factored=True)) for name, x in factors.items())
+    formulas = (math("#(t) = #", name, formula_of(x)) for name, x in factors.items())
     return factors, [density, *formulas]
 
 
@@ -159,13 +160,21 @@ def by_one_variable(chart: Chart, letters: Letters) -> Least:
         raise UndecidedError("the parameters shape the kernel")
     found, *ends = extremes(name, to_function(kernel, t))
     f, offset = sp.Function(name), int(has_parameters)
-    low, high = ((math("#", offset + scale * f(x.place)), x.value) for x in ends)
+    low, high = (
+        (
+            math("#(#)", name, x.label)
+            if scale == 1 and not offset
+            else math("#", offset + scale * f(x.place)),
+            x.value,
+        )
+        for x in ends
+    )
     least = _needed(scale, low, high, offset)
     steps = [
         show(
             math("#(u,v) = #", letters.density, offset + scale * f(t)),
             math("t = #", chart.variables[0]),
-            math("#(t) = #", name, sp.expand(kernel)),
+            math("#(t) = #", name, sp.factor_terms(sp.expand(kernel))),
             end=",",
         ),
         say("and $t$ takes every value in $[0,1]$."),

@@ -3,16 +3,31 @@
 import sympy as sp
 
 from ...errors import UndecidedError
+from ...exact.conditions import Values, points_in
 from ...exact.convert import to_number
 from ...exact.signs import sign
-from ...printing.tex_layout import escaped
 from ...reading.symbols import t
+from ...theory.membership.requirements import judge, membership
 from ...theory.model.candidate import Model
+from ...theory.model.members import substituted
 from ...verdict import Verdict
 from .charts import in_one_variable
-from .margins import failing_margins, kind_of
-from .members import density_formula, density_steps, first_that_fits, tried
-from .steps import PAGE, Argument, Letters, math, mention, say, show, with_digits
+from .formulas import density_formula, density_steps
+from .margins import failing_margins
+from .statements import in_words
+from .steps import (
+    PAGE,
+    Argument,
+    Letters,
+    coordinate,
+    first_that_fits,
+    math,
+    mention,
+    say,
+    show,
+    tried,
+    with_digits,
+)
 
 _SIMPLE = sorted({sp.Rational(p, q) for q in range(1, 33) for p in range(q + 1)}, key=lambda x: (x.q, x))
 
@@ -31,34 +46,42 @@ def _by_hand(model: Model, letters: Letters) -> Argument:
     ]
 
 
-def _negative_value(model: Model, verdict: Verdict, letters: Letters) -> Argument:
+def _negative_value(model: Model, verdict: Verdict, kind: str, letters: Letters) -> Argument:
     assert verdict.witness is not None
-    place = verdict.witness["u"], verdict.witness["v"]
-    steps: Argument = []
-    if kind_of(model) == "cdf" or not model.formula:
+    place, name = [coordinate(verdict.witness[x]) for x in "uv"], letters.density
+    steps: Argument = [say("We have")]
+    if kind == "cdf":
         formula = first_that_fits([lambda: density_steps(model, letters)], PAGE / 2)
-        slopes = r" $\partial^2 C/\partial u\,\partial v$" * (kind_of(model) == "cdf")
-        steps = [say("The density# is", slopes), *formula] if formula and slopes else []
+        steps = [say(r"The density $# = \partial_u \partial_v C$ #", name, "is" if formula else "has")]
+        steps += [*formula, say("We have")] if formula else []
     return [
         *steps,
-        say("We have"),
-        show(math("#(#, #) = # < 0", letters.density, *place, with_digits(verdict.value))),
-        say(
-            "So $#$ is negative on a small rectangle at that point, which then has negative mass.",
-            letters.density,
-        ),
-        *([] if verdict.value.is_Rational else tried(lambda: _by_hand(model, letters)) or []),
+        show(math("#(#, #) = # < 0", name, *place, with_digits(verdict.value))),
+        say("So $#$ is negative on a small rectangle at that point, which then has negative mass.", name),
+        *([] if verdict.value.is_Rational else tried(_by_hand, model, letters) or []),
     ]
 
 
-def why_not(model: Model, verdict: Verdict, letters: Letters) -> Argument:
+def why_not(model: Model, verdict: Verdict, kind: str, letters: Letters) -> Argument:
     """`verdict` refutes this very model, which has no parameter."""
     if verdict.witness and {"u", "v"} <= verdict.witness.keys():
-        return _negative_value(model, verdict, letters)
+        return _negative_value(model, verdict, kind, letters)
 
     def margin() -> Argument:
-        found = next(failing_margins(model, letters))
+        found = next(failing_margins(model, kind, letters))
         return [say("A copula has $# = #$, but here", found.label, found.wanted), mention(found.line)]
 
-    in_words = say("#.", escaped(verdict.reason[0].upper() + verdict.reason[1:], True))
-    return first_that_fits([margin], PAGE / 2) or [in_words]
+    return first_that_fits([margin], PAGE / 2) or [in_words(verdict)]
+
+
+def refuted_member(model: Model, verdict: Verdict) -> tuple[Values, Model, Verdict]:
+    """(values of the parameters, the member that they give, its own verdict)."""
+    if not model.parameters:
+        return {}, model, judge(membership(model)) if verdict.claim else verdict
+    named = verdict.witness or {}
+    for point in points_in(model.stated, model.names, 4):
+        values = {s: named.get(s.name, point[s]) for s in model.parameters}
+        member = tried(substituted, model, values)
+        if member is not None and (own := judge(membership(member))).status == "refuted":
+            return values, member, own
+    raise UndecidedError(f"no member was found to show in a proof, though {verdict.reason}")

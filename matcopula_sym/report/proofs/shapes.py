@@ -7,7 +7,6 @@ import sympy as sp
 from ...calculus.atoms import X
 from ...calculus.function import Function
 from ...calculus.writing import function_expr
-from ...clock import attempt
 from ...exact.conditions import conjunction
 from ...exact.provisos import deriving
 from ...exact.scalar import ONE, ZERO, tidy
@@ -15,9 +14,7 @@ from ...positivity.parameters.product_range import OneTerm
 from ...positivity.parameters.shape_domain import ShapeDomain, factored
 from ...reading.symbols import t
 from .ranges import Least, extremes, factor_lines
-from .steps import Argument, Letters, listed, math, mention, say, show
-
-_STEP_SECONDS = 3.0
+from .steps import Argument, Letters, listed, math, mention, say, show, tried
 
 
 def _end_values(function: Function, domain: ShapeDomain) -> list[sp.Expr] | None:
@@ -43,12 +40,16 @@ def _zeros(factor: sp.Expr, domain: ShapeDomain) -> list[sp.Expr] | None:
 
 def _turning(name: str, function: Function, domain: ShapeDomain) -> tuple[Argument, list[sp.Expr] | None]:
     """(where its extremes are, its values at 0 and 1 if it is monotone)."""
+    if not function.symbols():
+        return extremes(name, function)[0], None
+    if len(function.pieces) > 1:
+        return [], None
     slope = sp.powsimp(factored(function_expr(function.derivative(), X)), combine="exp")
     inside = domain.narrowed(X > 0, X < 1)
     bases = [x.as_base_exp()[0] for x in sp.Mul.make_args(slope) if x.has(X) and not inside.side(x)]
     changing = [base for base in bases if not inside.side(base)]
     line = math("#'(t) = #", name, slope.xreplace({X: t}))
-    if not changing and (ends := attempt(_STEP_SECONDS, lambda: _end_values(function, domain))):
+    if not changing and (ends := tried(_end_values, function, domain)):
         values = (math("#(#) = #", name, str(k), x) for k, x in enumerate(ends))
         steps: Argument = [say("Since"), mention(line, end=""), say("keeps its sign, $#$ runs between", name)]
         return [*steps, mention(*values)], ends
@@ -88,22 +89,18 @@ def from_extremes(names: list[str], scale: sp.Expr, density: str) -> Argument:
 def by_shaped_factors(term: OneTerm, domain: ShapeDomain, letters: Letters) -> Least:
     factors, lines = factor_lines(term, letters)
     steps: Argument = [show(*lines)]
-    ends = []
+    ends: list[list[sp.Expr]] = []
     for name, function in factors.items():
-        own = None
-        if not function.symbols():
-            own = attempt(_STEP_SECONDS, lambda: (extremes(name, function)[0], None))  # noqa: B023
-        elif len(function.pieces) == 1:
-            own = attempt(_STEP_SECONDS, lambda: _turning(name, function, domain))  # noqa: B023
-        steps += own[0] if own else []
-        ends.append(own and own[1])
-    if not all(ends):
+        own, values = tried(_turning, name, function, domain) or ([], None)
+        steps += own
+        ends += [values] if values else []
+    if len(ends) < len(factors):
         return Least(steps + from_extremes(list(factors), term.scale, letters.density), [])
     places = combinations_with_replacement((0, 1), 2) if len(ends) == 1 else product((0, 1), repeat=2)
-    corners = {(i, j): 1 + term.scale * ends[0][i] * ends[-1][j] for i, j in places}  # type: ignore[index]
-    values = (math("#(#, #) = #", letters.density, str(i), str(j), x) for (i, j), x in corners.items())
+    corners = {(i, j): 1 + term.scale * ends[0][i] * ends[-1][j] for i, j in places}
+    shown = (math("#(#, #) = #", letters.density, str(i), str(j), x) for (i, j), x in corners.items())
     sentence = say(
         "A product is extreme where both its factors are, so the least value of $#$ is one of",
         letters.density,
     )
-    return Least([*steps, sentence, show(*values)], list(corners.values()))
+    return Least([*steps, sentence, show(*shown)], list(corners.values()))

@@ -8,22 +8,25 @@ g(1) = -1.
 """
 
 import re
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import sympy as sp
 
-from ...clock import attempt
+from ...clock import attempt, seconds_left
 from ...numerics.digits import digits_of
 from ...printing.tex import Writer, decimal, where_clauses
 from ...printing.tex_layout import BREAK, LINE_WIDTH, as_display, width
 from ...reading.symbols import name_key
 
+T = TypeVar("T")
 #: An article's page holds 46 lines.
 PAGE = 40
 _LINE_CHARACTERS = 78
 _WIDEST_INLINE = 36
 _DIGITS_SECONDS = 2.0
+_ARGUMENT_SECONDS = 5.0
 
 
 class Line(NamedTuple):
@@ -55,6 +58,13 @@ def math(template: str, *values: Any) -> Line:
 
 
 say = math
+#: Every argument for a sign follows these words.
+THE_DENSITY_IS = say("The density is")
+
+
+def coordinate(value: sp.Expr) -> Line:
+    """A fraction inside brackets is written with a stroke."""
+    return math("#", str(value) if value.is_Rational else value)
 
 
 def show(*lines: Line, end: str = ".") -> Display:
@@ -139,3 +149,13 @@ def length(argument: Argument) -> float:
     parts = re.split(r"(?s)(\\\[.*?\\\]|\\begin\{align\*\}.*?\\end\{align\*\})", typeset(argument, Writer()))
     rows = sum(2 + part.count("\\\\") * (1.7 if r"\frac" in part else 1.2) for part in parts[1::2])
     return rows + sum(len(re.sub(r"\\[a-zA-Z]+|[${}_^]", "", x)) / _LINE_CHARACTERS + 0.5 for x in parts[::2])
+
+
+def tried(work: Callable[..., T], *arguments: Any) -> T | None:
+    """An argument that does not apply, or takes long, gives way to the next."""
+    return attempt(min(_ARGUMENT_SECONDS, seconds_left() / 4), partial(work, *arguments))
+
+
+def first_that_fits(ways: Iterable[Callable[[], Argument | None]], room: float) -> Argument | None:
+    found = filter(None, map(tried, ways))
+    return next((x for x in found if (tried(length, x) or room + 1) <= room), None)

@@ -1,7 +1,9 @@
-"""Why a polynomial is non-negative on the square: its factors are squares, or its Bernstein coefficients show it."""
+"""Why a polynomial is non-negative on the square: its factors, or its Bernstein coefficients."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise, product
+from math import gcd
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -20,7 +22,7 @@ from ...positivity.outcome import Place
 from ...positivity.polynomials.bernstein import to_bernstein
 from ...positivity.polynomials.patches import rescaled
 from ...reading.symbols import t, u, v
-from .steps import Argument, Line, listed, math, mention, say, show
+from .steps import Argument, Line, coordinate, listed, math, say, show
 
 _MOST_ENTRIES = 64
 _LARGEST_TABLE = 7
@@ -60,29 +62,31 @@ def split_squares(polynomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return sp.Mul(*plain), sp.expand(rest)
 
 
+def _zero_of(cell: Cell) -> Place | None:
+    found = least(cell)
+    return found.place if found.value is not None and is_zero(found.value) else None
+
+
 def zeros_of(cell: Cell) -> Iterator[Place]:
-    """Points where a non-negative function vanishes: one on each edge, and one anywhere, as far as they are found."""
-    for part in (*(restricted(cell, axis, end) for axis, end in ends(cell)), cell):
-        found = attempt(_ZERO_SECONDS, lambda: least(part))  # noqa: B023
-        if (
-            found is not None
-            and found.value is not None
-            and attempt(_ZERO_SECONDS, lambda: is_zero(found.value))
-        ):  # noqa: B023
-            yield found.place
+    """Of a non-negative function, as far as they come quickly: one on each edge, and one anywhere."""
+    parts = (*(restricted(cell, axis, end) for axis, end in ends(cell)), cell)
+    yield from filter(None, (attempt(_ZERO_SECONDS, partial(_zero_of, part)) for part in parts))
 
 
-def _powers(cell: Cell) -> Mat:
-    degrees = [[key.degree for key in side.atoms] for side in (cell.across, cell.up)]
-    if any(None in own or max(own) >= _LARGEST_TABLE for own in degrees):  # type: ignore[type-var,operator]
+def rectangle_of(cell: Cell) -> Rectangle:
+    atoms = (cell.across.atoms, cell.up.atoms)
+    degrees = [[_LARGEST_TABLE if key.degree is None else key.degree for key in own] for own in atoms]
+    height, width = (max(own) + 1 for own in degrees)
+    if max(height, width) > _LARGEST_TABLE:
         raise UndecidedError("it is no polynomial of low degree")
     entries = {(i, j): x for i, row in zip(degrees[0], cell.matrix.rows) for j, x in zip(degrees[1], row)}
-    return Mat.sparse(max(degrees[0]) + 1, max(degrees[1]) + 1, entries)  # type: ignore[type-var,operator,arg-type]
+    sides = ((side.low, side.high) for side in (cell.across, cell.up))
+    return Rectangle(Mat.sparse(height, width, entries), *sides)
 
 
 def _covers(cells: list[Cell]) -> Iterator[tuple[list[Rectangle], bool]]:
     """(rectangles, whether their mirror images are left out). A zero must lie on a cut."""
-    whole = [Rectangle(_powers(c), (c.across.low, c.across.high), (c.up.low, c.up.high)) for c in cells]
+    whole = list(map(rectangle_of, cells))
     yield whole, False
     if len(cells) != 1 or whole[0][1:] != ((0, 1), (0, 1)):
         return
@@ -116,30 +120,46 @@ def _tables(function: Separable) -> tuple[list[Rectangle], bool, list[Mat]]:
 
 
 def _label(rectangle: Rectangle) -> Line:
-    return math(r"[#, #] \times [#, #]", *map(to_expr, (*rectangle.across, *rectangle.up)))
+    return math(r"[#, #] \times [#, #]", *(coordinate(to_expr(x)) for x in rectangle.across + rectangle.up))
+
+
+def _matrix(table: Mat) -> Line:
+    return math("#", sp.ImmutableMatrix([list(map(tidy, row)) for row in table.rows]))
+
+
+def _in_whole_numbers(table: Mat) -> Mat:
+    if table.rational is None:
+        return table
+    whole = table.rational.numer_denom()[0]
+    return Mat(whole.tolist()).scaled(fmpq(1, gcd(*map(int, whole.entries())) or 1))
+
+
+def in_bernstein_basis(table: Mat, name: str, x: sp.Symbol, y: sp.Symbol) -> Argument:
+    m, n = (k - 1 for k in table.shape)
+    basis = math(
+        rf"\binom{{{m}}}{{i}} #^i (1-#)^{{{m}-i}} \binom{{{n}}}{{j}} #^j (1-#)^{{{n}-j}}", x, x, y, y
+    )
+    return [
+        say("In the Bernstein basis $#$, the coefficients of $#$ are", basis, name),
+        show(_matrix(table), end=","),
+    ]
 
 
 def by_tables(function: Separable, name: str, x: sp.Symbol, y: sp.Symbol) -> Argument:
     """It is called `name`, and its variables `x` and `y`."""
     rectangles, is_halved, tables = _tables(function)
-    matrices = [math("#", sp.ImmutableMatrix([list(map(tidy, row)) for row in m.rows])) for m in tables]
-    basis = math(r"\binom{m}{i} #^i (1-#)^{m-i} \binom{n}{j} #^j (1-#)^{n-j}", x, x, y, y)
     if len(tables) == 1 and rectangles[0][1:] == ((0, 1), (0, 1)):
-        m, n = (str(k - 1) for k in tables[0].shape)
-        sentence = r"In the Bernstein basis $#$, with $m = #$ and $n = #$, the coefficients of $#$ are"
-        return [say(sentence, basis, m, n, name), show(*matrices, end=","), say("and none is negative.")]
-    rest = "By symmetry it is enough to look at" if is_halved else "Cover the points where it is not zero by"
+        return [*in_bernstein_basis(tables[0], name, x, y), say("and none is negative.")]
+    lead = (
+        "By symmetry, take only"
+        if is_halved
+        else "It is $0$ outside"
+        if len(list(function.cells())) > 1
+        else "Take"
+    )
     return [
-        say(
-            "# the rectangles",
-            rest if is_halved or len(list(function.cells())) > 1 else "Cut the square into",
-        ),
-        mention(listed(map(_label, rectangles))),
-        say(
-            r"With each mapped to the unit square, the coefficients of $#$ in the Bernstein basis $#$ are, in turn,",
-            name,
-            basis,
-        ),
-        show(*matrices, end=","),
+        say("# the rectangles #.", lead, listed((math("$#$", _label(x)) for x in rectangles), ", ")),
+        say("On these, the Bernstein coefficients of $#$ are positive multiples of", name),
+        show(*(_matrix(_in_whole_numbers(table)) for table in tables), end=","),
         say("and none is negative."),
     ]

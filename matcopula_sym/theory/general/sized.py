@@ -174,7 +174,7 @@ class SizedFamily(GeneralFamily):
         return sp.And(self.stated, self._model.shown(as_condition(least, self._model)))
 
     def bounded_density(self, claim: Boolean | None) -> Minorant:
-        """What proves the claim; or with none, what gives the admissible region. It is in the user's symbols."""
+        """In the user's symbols: what proves the claim, or with none, what gives the admissible region."""
         model = self._model
         if claim is None:
             found = exact_minorant(model)
