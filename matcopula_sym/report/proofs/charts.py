@@ -28,14 +28,15 @@ def _waves(expr: sp.Expr, *variables: sp.Symbol) -> list[sp.Expr]:
 
 def _cosines(waves: list[sp.Expr], variable: sp.Symbol) -> tuple[dict[sp.Expr, sp.Expr], sp.Expr] | None:
     """(each as a polynomial in cos²(A/2), the angle A), for cosines of multiples of one angle."""
-    ratios = [sp.cancel(wave.args[0] / waves[0].args[0]) for wave in waves]
-    if not waves or not all(isinstance(x, sp.cos) and r.is_Rational for x, r in zip(waves, ratios)):
+    angles = [wave.args[0] - sp.pi / 2 * isinstance(wave, sp.sin) for wave in waves]
+    ratios = [sp.cancel(angle / angles[0]) for angle in angles]
+    if not waves or not all(ratio.is_Rational for ratio in ratios):
         return None
     unit = sp.gcd_list(ratios) if len(ratios) > 1 else sp.S.One
     counts = [abs(ratio / unit) for ratio in ratios]
     if max(counts) > _MOST_WAVES:
         return None
-    return {x: sp.chebyshevt(n, 2 * variable - 1) for x, n in zip(waves, counts)}, unit * waves[0].args[0]
+    return {x: sp.chebyshevt(n, 2 * variable - 1) for x, n in zip(waves, counts)}, unit * angles[0]
 
 
 def with_joined_waves(expr: sp.Expr) -> sp.Expr:

@@ -22,7 +22,19 @@ from ...theory.model.candidate import Model
 from ...theory.model.members import substituted
 from .formulas import density_steps
 from .members import why_nonnegative
-from .steps import Argument, Letters, Line, coordinate, length, listed, math, mention, say
+from .steps import (
+    THE_DENSITY_IS,
+    Argument,
+    Letters,
+    Line,
+    coordinate,
+    length,
+    listed,
+    math,
+    mention,
+    say,
+    tried,
+)
 from .tables import in_bernstein_basis, rectangle_of, zeros_of
 
 _MOST_VERTICES = 4
@@ -50,9 +62,15 @@ def _at_vertices(model: Model, vertices: list[Values], letters: Letters, room: f
         ),
     ]
     for vertex in vertices:
-        if (own := why_nonnegative(substituted(model, vertex), letters, room - length(steps))) is None:
+        member = substituted(model, vertex)
+        if (own := why_nonnegative(member, letters, room - length(steps))) is None:
             raise UndecidedError("the argument at a vertex is too long")
-        steps += [say(r"\par For"), mention(_point(vertex), end=","), say("the density is"), *own]
+        is_plain = own[:1] == tried(density_steps, member, letters) and len(own) > 2
+        steps += [
+            say(r"\par Let"),
+            mention(_point(vertex)),
+            *(own[1:] if is_plain else [THE_DENSITY_IS, *own]),
+        ]
     return steps
 
 

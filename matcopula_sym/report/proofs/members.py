@@ -15,8 +15,8 @@ from ...positivity.extremes.on_cells import line_extremes
 from ...reading.symbols import t, u, v
 from ...theory.membership.one_term import sole_term
 from ...theory.model.candidate import Model
-from .charts import in_one_variable, in_two_variables
-from .formulas import density_formula, density_steps, formula_of
+from .charts import in_two_variables
+from .formulas import density_formula, density_steps, formula_of, kernel_chart
 from .ranges import Least, by_cells, by_one_variable, by_two_factors
 from .steps import Argument, Letters, first_that_fits, math, mention, say, show, tried, with_digits
 from .tables import by_tables, split_squares
@@ -32,7 +32,7 @@ def _by_ranges(model: Model, letters: Letters) -> Least:
 
 
 def _by_kernel(model: Model, letters: Letters) -> Least:
-    if (chart := in_one_variable(density_formula(model))) is None:
+    if (chart := kernel_chart(model)) is None:
         raise UndecidedError("it is no polynomial in one cosine")
     return by_one_variable(chart, letters)
 
@@ -54,7 +54,7 @@ def _by_least_value(model: Model, letters: Letters) -> Argument | None:
 
 def _by_square(model: Model, letters: Letters) -> Argument | None:
     density = density_formula(model)
-    if (chart := in_one_variable(density) or in_two_variables(density)) is None:
+    if (chart := kernel_chart(model) or in_two_variables(density)) is None:
         return None
     squares, rest = split_squares(chart.polynomial)
     if not (rest.is_Rational and rest > 0) or squares == 1:

@@ -7,12 +7,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ...errors import UndecidedError
-from ...exact.conditions import Values, points_in
-from ...exact.provisos import deriving
+from ...exact.conditions import Values, conjunction, points_in, without_poles
+from ...exact.provisos import deriving, require
 from ...positivity.parameters.shape_domain import ShapeDomain
 from ...printing.tex import Writer
 from ...theory.membership import certificates
-from ...theory.membership.admissible import shape_parameters
+from ...theory.membership.admissible import shape_parameters, typed_poles
 from ...theory.membership.explicit_bounds import sufficient_condition
 from ...theory.membership.implicit import is_explicit
 from ...theory.membership.one_term import sole_term
@@ -89,10 +89,13 @@ def _which_certificate(found: Analysis, claim: Boolean | None) -> str | None:
 
 def _both_ways(model: Model, given: Boolean, letters: Letters, claim: Boolean | None) -> Argument | None:
     """An argument that gives the whole admissible set."""
-    least = least_value(model, letters)
-    if least is None and shape_parameters(model) and (term := sole_term(model)) is not None:
-        least = by_shaped_factors(term, ShapeDomain(given), letters)
-    if least is None:
+    with deriving(given) as needs:
+        least = least_value(model, letters)
+        if least is None and shape_parameters(model) and (term := sole_term(model)) is not None:
+            least = by_shaped_factors(term, ShapeDomain(given), letters)
+            require(without_poles(term.scale))
+    # It is about the general formula, and so must not pass over a special value.
+    if least is None or conjunction([*needs, *model.needs], given & typed_poles(model)) is not sp.true:
         return None
     follows = say(
         "With the extremes put in, this # the stated condition.", "is" if claim is None else "follows from"

@@ -13,14 +13,16 @@ from ...calculus.critical_points import critical_values
 from ...calculus.function import Function, Piece
 from ...calculus.limits_at_points import UnboundedError, limit
 from ...calculus.piecewise import to_function
-from ...calculus.separable import Separable
+from ...calculus.separable import Separable, Side
+from ...calculus.smooth import derivative
 from ...calculus.writing import function_expr, piece_expr
 from ...errors import UndecidedError
 from ...exact.convert import to_number
 from ...exact.elimination import simplest_form
 from ...exact.scalar import factored_expr, tidy, to_expr
-from ...exact.signs import by_value
+from ...exact.signs import by_value, sign
 from ...positivity.cells import is_step_function
+from ...positivity.extremes.on_cells import line_extremes
 from ...positivity.parameters.line_sets import order
 from ...positivity.parameters.product_range import OneTerm
 from ...reading.symbols import t, u, v
@@ -62,6 +64,9 @@ def _at_end(piece: Piece, side: int) -> Reached:
 
 def _inner_points(piece: Piece) -> list[Reached]:
     if (found := critical_values(piece.terms, piece.interval)) is None:
+        slopes = line_extremes(Side(piece.low, piece.high, ()), derivative(piece.terms, piece.interval))
+        if all(x.value is not None for x in slopes) and sign(slopes[0].value * slopes[1].value) > 0:
+            return []
         raise UndecidedError("the critical points have no closed form")
     ends = [to_expr(x) for x in piece.interval]
     places = {x: value for value, x in found if x not in ends}

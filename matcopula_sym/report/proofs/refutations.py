@@ -11,8 +11,7 @@ from ...theory.membership.requirements import judge, membership
 from ...theory.model.candidate import Model
 from ...theory.model.members import substituted
 from ...verdict import Verdict
-from .charts import in_one_variable
-from .formulas import density_formula, density_steps
+from .formulas import density_steps, kernel_chart
 from .margins import failing_margins
 from .statements import in_words
 from .steps import (
@@ -34,7 +33,7 @@ _SIMPLE = sorted({sp.Rational(p, q) for q in range(1, 33) for p in range(q + 1)}
 
 def _by_hand(model: Model, letters: Letters) -> Argument:
     """A kernel is negative at a rational value of its cosine, which needs no calculator."""
-    if (chart := in_one_variable(density_formula(model))) is None:
+    if (chart := kernel_chart(model)) is None:
         raise UndecidedError("it is no polynomial in one cosine")
     values = ((x, chart.polynomial.xreplace({t: x})) for x in _SIMPLE)
     place, value = next((x, y) for x, y in values if sign(to_number(y)) < 0)

@@ -11,10 +11,14 @@ from ...exact.conditions import conjunction
 from ...exact.provisos import deriving
 from ...exact.scalar import ONE, ZERO, tidy
 from ...positivity.parameters.product_range import OneTerm
-from ...positivity.parameters.shape_domain import ShapeDomain, factored
+from ...positivity.parameters.shape_domain import ShapeDomain
+from ...positivity.parameters.slope_values import candidate_values
 from ...reading.symbols import t
+from .formulas import as_product, formula_of, shortest
 from .ranges import Least, extremes, factor_lines
-from .steps import Argument, Letters, listed, math, mention, say, show, tried
+from .steps import Argument, Letters, Line, length, math, mention, say, show, tried
+
+_LONGEST_LIST = 6
 
 
 def _end_values(function: Function, domain: ShapeDomain) -> list[sp.Expr] | None:
@@ -24,18 +28,30 @@ def _end_values(function: Function, domain: ShapeDomain) -> list[sp.Expr] | None
     return values if conjunction(needs, domain.condition) is sp.true else None
 
 
-def _zeros(factor: sp.Expr, domain: ShapeDomain) -> list[sp.Expr] | None:
-    """Of a polynomial of degree 1 or 2 in a power of the variable."""
+def _zeros(factor: sp.Expr, domain: ShapeDomain) -> Line | None:
+    """Of a polynomial of degree 1 or 2 in a power of the variable, as an equation."""
     exponents = {x.exp for x in factor.atoms(sp.Pow) if x.base == X and not x.exp.is_Integer}
     rate, z = min(exponents, key=sp.count_ops, default=sp.S.One), sp.Dummy(positive=True)
-    poly = sp.powdenest(factor.xreplace({X: z ** (1 / rate)})).as_poly(z)
-    if poly is None or poly.degree() > 2 or 0 in domain.signs(poly.LC()) or not domain.is_positive(rate):
+    powers = {x: z ** sp.cancel(x.exp / rate) for x in factor.atoms(sp.Pow) if x.base == X}
+    poly = factor.xreplace({X: z ** (1 / rate)} | powers).as_poly(z)
+    if poly is None or poly.degree() > 2 or 0 in domain.signs(poly.LC()):
         return None
     middle = sp.factor(-poly.all_coeffs()[1] / poly.LC() / poly.degree())
     if poly.degree() == 1:
-        return [middle ** (1 / rate)]
-    spread = sp.sqrt(sp.factor(middle**2 - poly.TC() / poly.LC()), evaluate=False)
-    return [(middle + side * spread) ** (1 / rate) for side in (-1, 1)]
+        return math("# = #", t**rate, middle)
+    square = sp.factor(middle**2 - poly.TC() / poly.LC())
+    return math(r"# = # \pm \sqrt{#}", t**rate, middle, square)
+
+
+def _values_there(function: Function, domain: ShapeDomain) -> Argument:
+    found = candidate_values(function, domain, strictly=False)
+    if found is None or found.condition is not sp.true or not found.values:
+        return []
+    steps: Argument = [
+        say("Its values there, other than $0$, are among"),
+        mention(*(math("#", x) for x in found.values)),
+    ]
+    return steps if length(steps) <= _LONGEST_LIST else []
 
 
 def _turning(name: str, function: Function, domain: ShapeDomain) -> tuple[Argument, list[sp.Expr] | None]:
@@ -44,11 +60,11 @@ def _turning(name: str, function: Function, domain: ShapeDomain) -> tuple[Argume
         return extremes(name, function)[0], None
     if len(function.pieces) > 1:
         return [], None
-    slope = sp.powsimp(factored(function_expr(function.derivative(), X)), combine="exp")
+    slope = as_product(function_expr(function.derivative(), X))
     inside = domain.narrowed(X > 0, X < 1)
     bases = [x.as_base_exp()[0] for x in sp.Mul.make_args(slope) if x.has(X) and not inside.side(x)]
     changing = [base for base in bases if not inside.side(base)]
-    line = math("#'(t) = #", name, slope.xreplace({X: t}))
+    line = math("#'(t) = #", name, shortest(slope.xreplace({X: t}), formula_of(function.derivative())))
     if not changing and (ends := tried(_end_values, function, domain)):
         values = (math("#(#) = #", name, str(k), x) for k, x in enumerate(ends))
         steps: Argument = [say("Since"), mention(line, end=""), say("keeps its sign, $#$ runs between", name)]
@@ -60,14 +76,15 @@ def _turning(name: str, function: Function, domain: ShapeDomain) -> tuple[Argume
     ]
     zeros = [_zeros(base, domain) for base in changing]
     if not changing:
-        return [
-            *steps[:-1],
-            say("which keeps its sign, so the extremes of $#$ are its limits at $0$ and $1$.", name),
-        ], None
-    if None in zeros:
-        return [*steps, say("or where $#'$ vanishes.", name)], None
-    points = math("t = #", listed(x for own in zeros for x in own or ()))
-    return [*steps, say("or at those of the following points that lie inside:"), show(points)], None
+        steps[2:] = [say("which keeps its sign, so the extremes of $#$ are its limits at $0$ and $1$.", name)]
+    elif None in zeros:
+        steps.append(say("or where $#'$ vanishes.", name))
+    else:
+        steps += [
+            say("or at a point inside with#", " one of" * (len(zeros) > 1)),
+            mention(*filter(None, zeros)),
+        ]
+    return steps + (tried(_values_there, function, domain) or []), None
 
 
 def from_extremes(names: list[str], scale: sp.Expr, density: str) -> Argument:
@@ -80,7 +97,10 @@ def from_extremes(names: list[str], scale: sp.Expr, density: str) -> Argument:
     falls = rf"\inf {f} \sup {f}" if f == g else falls.replace("max", "min")
     rises = rf"\max\{{(\inf {f})^2, (\sup {f})^2\}}" if f == g else rises
     return [
-        say("Each factor has integral $0$, and so takes both signs unless it vanishes."),
+        say(
+            "Each factor has integral $0$, and so takes both signs unless it vanishes, which makes $# = 1$.",
+            density,
+        ),
         say(r"A product is extreme where both its factors are, so $# \ge 0$ exactly if", density),
         show(math(r"-\frac{1}{#} \le # \le -\frac{1}{#}", rises, scale, falls)),
     ]

@@ -115,7 +115,7 @@ def _rows(texts: list[str], end: str) -> Iterator[str]:
     """Short formulas share a row."""
     row = texts[0]
     for text in texts[1:]:
-        if width(row) + width(text) + 5 <= LINE_WIDTH:
+        if width(row) + width(text) + 7 <= LINE_WIDTH:
             row += rf",\qquad {text}"
         else:
             yield f"{row},"

@@ -15,7 +15,7 @@ from ...errors import UndecidedError
 from ...exact.convert import to_number
 from ...exact.matrix import Mat
 from ...exact.scalar import ZERO, tidy, to_expr
-from ...exact.signs import by_value, is_zero, sign
+from ...exact.signs import by_value, is_zero, rational_bounds, sign
 from ...positivity.cells import ends, restricted
 from ...positivity.extremes.on_cells import least
 from ...positivity.outcome import Place
@@ -128,10 +128,15 @@ def _matrix(table: Mat) -> Line:
 
 
 def _in_whole_numbers(table: Mat) -> Mat:
-    if table.rational is None:
-        return table
+    assert table.rational is not None
     whole = table.rational.numer_denom()[0]
     return Mat(whole.tolist()).scaled(fmpq(1, gcd(*map(int, whole.entries())) or 1))
+
+
+def _in_hundredths(table: Mat) -> Mat:
+    """Of entries that are known not to be negative."""
+    floors = [[rational_bounds(100 * x)[0].floor() for x in row] for row in table.rows]
+    return Mat([[fmpq(max(x, 0)) for x in row] for row in floors])
 
 
 def in_bernstein_basis(table: Mat, name: str, x: sp.Symbol, y: sp.Symbol) -> Argument:
@@ -148,18 +153,16 @@ def in_bernstein_basis(table: Mat, name: str, x: sp.Symbol, y: sp.Symbol) -> Arg
 def by_tables(function: Separable, name: str, x: sp.Symbol, y: sp.Symbol) -> Argument:
     """It is called `name`, and its variables `x` and `y`."""
     rectangles, is_halved, tables = _tables(function)
-    if len(tables) == 1 and rectangles[0][1:] == ((0, 1), (0, 1)):
+    is_rational = all(table.rational is not None for table in tables)
+    if is_rational and len(tables) == 1 and rectangles[0][1:] == ((0, 1), (0, 1)):
         return [*in_bernstein_basis(tables[0], name, x, y), say("and none is negative.")]
-    lead = (
-        "By symmetry, take only"
-        if is_halved
-        else "It is $0$ outside"
-        if len(list(function.cells())) > 1
-        else "Take"
-    )
+    is_cut = len(list(function.cells())) > 1
+    lead = "By symmetry, take only" if is_halved else "It is $0$ outside" if is_cut else "Take"
+    how = "are positive multiples of" if is_rational else "are, in hundredths and rounded down,"
+    shown = (_in_whole_numbers(table) if is_rational else _in_hundredths(table) for table in tables)
     return [
-        say("# the rectangles #.", lead, listed((math("$#$", _label(x)) for x in rectangles), ", ")),
-        say("On these, the Bernstein coefficients of $#$ are positive multiples of", name),
-        show(*(_matrix(_in_whole_numbers(table)) for table in tables), end=","),
+        say("# #.", lead, listed((math("$#$", _label(x)) for x in rectangles), ", ")),
+        say("There the Bernstein coefficients of $#$ #", name, how),
+        show(*map(_matrix, shown), end=","),
         say("and none is negative."),
     ]
