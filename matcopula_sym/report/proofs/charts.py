@@ -28,7 +28,7 @@ def _waves(expr: sp.Expr, *variables: sp.Symbol) -> list[sp.Expr]:
 
 def _cosines(waves: list[sp.Expr], variable: sp.Symbol) -> tuple[dict[sp.Expr, sp.Expr], sp.Expr] | None:
     """(each as a polynomial in cos²(A/2), the angle A), for cosines of multiples of one angle."""
-    angles = [wave.args[0] - sp.pi / 2 * isinstance(wave, sp.sin) for wave in waves]
+    angles = [wave.args[0] - (sp.pi / 2 if isinstance(wave, sp.sin) else 0) for wave in waves]
     ratios = [sp.cancel(angle / angles[0]) for angle in angles]
     if not waves or not all(ratio.is_Rational for ratio in ratios):
         return None

@@ -56,7 +56,7 @@ def _at_vertices(model: Model, vertices: list[Values], letters: Letters, room: f
     steps = [
         *density_steps(model, letters),
         say(
-            "It is affine in $#$, so it is non-negative on the whole range if it is at each #.",
+            "The density is affine in $#$, so it is non-negative on the whole range if it is at each #.",
             listed(model.parameters),
             "end" if len(model.parameters) == 1 else "vertex",
         ),
@@ -84,7 +84,7 @@ def _sharp_point(model: Model, end: Values, letters: Letters) -> Line:
     """A value of the density that changes sign at this end."""
     for place in _zero_places(substituted(model, end)):
         value = model.density.at(*map(to_number, place))
-        if symbols_of([value]) and is_zero(substitute(value, end)):
+        if symbols_of([value]) and tried(is_zero, substitute(value, end)):
             return math("#(#, #) = #", letters.density, *map(coordinate, place), tidy(value))
     raise UndecidedError("no zero of the density was located")
 

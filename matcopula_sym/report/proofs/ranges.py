@@ -39,10 +39,12 @@ class Reached(NamedTuple):
     value: sp.Expr
     #: "^-" or "^+" for a limit from one side
     side: str = ""
+    #: what a long place is called
+    name: str = ""
 
     @property
     def label(self) -> Line:
-        return math("##", coordinate(self.place), self.side and f"{{}}{self.side}")
+        return math("##", self.name or coordinate(self.place), self.side and f"{{}}{self.side}")
 
 
 class Least(NamedTuple):
@@ -85,9 +87,11 @@ def _with_plain_places(function: Function, points: list[Reached]) -> list[Reache
     return list(kept.values())
 
 
-def extremes(name: str, function: Function) -> tuple[Argument, Reached, Reached]:
+def extremes(name: str, function: Function, is_second: bool = False) -> tuple[Argument, Reached, Reached]:
     """(how they are found, the least value, the greatest)."""
     inner = [_inner_points(piece) for piece in function.pieces]
+    if len(inner) == 1 and any(not x.place.is_Rational for x in inner[0]):
+        inner = [[x._replace(name="t" + "'" * is_second + f"_{{{k}}}") for k, x in enumerate(inner[0], 1)]]
     points = [x for p, own in zip(function.pieces, inner) for x in (_at_end(p, 1), *own, _at_end(p, -1))]
     if len(points := _with_plain_places(function, points)) > _MOST_POINTS:
         raise UndecidedError("the function turns too often")
@@ -103,9 +107,10 @@ def extremes(name: str, function: Function) -> tuple[Argument, Reached, Reached]
             say("The function $#$ is monotone between its breaks and the zeros of $#'$, where", name, name)
         ]
     elif inner[0]:
-        zeros = math("t = #", listed(x.place for x in inner[0]))
+        zeros = [math("# = #", x.name, x.place) for x in inner[0] if x.name]
+        zeros = zeros or [math("t = #", listed(x.place for x in inner[0]))]
         steps = [say("On $(0,1)$, the slope"), mention(slope, end=""), say("vanishes only at")]
-        steps += [mention(zeros, end=","), say("so the extremes of $#$ are among", name)]
+        steps += [mention(*zeros, end=","), say("so the extremes of $#$ are among", name)]
     else:
         steps = [say("Since"), mention(slope, end=""), say("has no zero in $(0,1)$, $#$ runs between", name)]
     return [*steps, mention(*values)], low, high
@@ -139,7 +144,7 @@ def _needed(scale: sp.Expr, low: tuple[Line, sp.Expr], high: tuple[Line, sp.Expr
 
 def by_two_factors(term: OneTerm, letters: Letters) -> Least:
     factors, lines = factor_lines(term, letters)
-    found = [extremes(name, function) for name, function in factors.items()]
+    found = [extremes(name, function, name == letters.up) for name, function in factors.items()]
     corners = [
         (math("#(#, #)", letters.density, a.label, b.label), a.value * b.value)
         for a, b in product(found[0][1:], found[-1][1:])
@@ -165,15 +170,10 @@ def by_one_variable(chart: Chart, letters: Letters) -> Least:
         raise UndecidedError("the parameters shape the kernel")
     found, *ends = extremes(name, to_function(kernel, t))
     f, offset = sp.Function(name), int(has_parameters)
-    low, high = (
-        (
-            math("#(#)", name, x.label)
-            if scale == 1 and not offset
-            else math("#", offset + scale * f(x.place)),
-            x.value,
-        )
-        for x in ends
+    weight = (
+        "" if not offset else math("1 + #", scale) if scale.is_Symbol else math(r"1 + \left(#\right)", scale)
     )
+    low, high = ((math("##(#)", weight, rf"\,{name}" if offset else name, x.label), x.value) for x in ends)
     least = _needed(scale, low, high, offset)
     steps = [
         show(

@@ -21,12 +21,12 @@ from ...printing.tex_layout import BREAK, LINE_WIDTH, as_display, width
 from ...reading.symbols import name_key
 
 T = TypeVar("T")
-#: An article's page holds 46 lines.
-PAGE = 40
+#: in lines of an article
+PAGE = 46
 _LINE_CHARACTERS = 78
 _WIDEST_INLINE = 36
 _DIGITS_SECONDS = 2.0
-_ARGUMENT_SECONDS = 5.0
+_ARGUMENT_SECONDS = 10.0
 
 
 class Line(NamedTuple):
@@ -144,16 +144,21 @@ def typeset(argument: Argument, writer: Writer) -> str:
     return "\n".join(parts)
 
 
+def _height(row: str) -> float:
+    tallest = max(table.count("\\\\") + 1 for table in row.split(r"\begin"))
+    return tallest + 0.3 if tallest > 1 else 2.0 if r"\frac" in row else 1.3
+
+
 def length(argument: Argument) -> float:
     """In lines of a page, roughly."""
     parts = re.split(r"(?s)(\\\[.*?\\\]|\\begin\{align\*\}.*?\\end\{align\*\})", typeset(argument, Writer()))
-    rows = sum(2 + part.count("\\\\") * (1.7 if r"\frac" in part else 1.2) for part in parts[1::2])
+    rows = sum(1 + sum(map(_height, part.split("\\\\\n"))) for part in parts[1::2])
     return rows + sum(len(re.sub(r"\\[a-zA-Z]+|[${}_^]", "", x)) / _LINE_CHARACTERS + 0.5 for x in parts[::2])
 
 
 def tried(work: Callable[..., T], *arguments: Any) -> T | None:
     """An argument that does not apply, or takes long, gives way to the next."""
-    return attempt(min(_ARGUMENT_SECONDS, seconds_left() / 4), partial(work, *arguments))
+    return attempt(min(_ARGUMENT_SECONDS, seconds_left() / 2), partial(work, *arguments))
 
 
 def first_that_fits(ways: Iterable[Callable[[], Argument | None]], room: float) -> Argument | None:
