@@ -38,7 +38,7 @@ def proposition_on(family: Family, claim: Boolean | None, timeout: float | None)
         found = judged(family.model, timeout, claim)
         verdict, write = found.verdict, partial(of_ordinary, family, found, claim)
     else:
-        is_free = family.weights or family.functions or family.formula.expr.has(sp.Indexed)
+        is_free = family.functions or family.weights or family.formula.expr.has(sp.Indexed)
         claim = sp.true if claim is None and not is_free else claim
         with deriving(family.stated):
             if claim is None:

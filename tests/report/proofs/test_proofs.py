@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -67,22 +68,22 @@ def formulas_in(proof):
 
 
 def is_zero(expr):
-    return sp.simplify(sp.expand(sp.expand_trig(expr) if expr.free_symbols else expr)) == 0
+    return sp.simplify(sp.expand(expr.rewrite([sp.sin, sp.cos], sp.exp) if expr.has(u, v, t) else expr)) == 0
 
 
 def checked_equations(proof, kind, formula):
     """Yields each equation after checking it. Only f, g and t are defined by the proof."""
     density = sp.expand(formula.diff(u, v)) if kind == "cdf" else formula
     names, equations = {"c": sp.Lambda((u, v), density), "C": sp.Lambda((u, v), formula)}, formulas_in(proof)
-    chart = {t: parsed(x[3:], {}) for x in equations if x.startswith("t = ") and "u" in x}
+    chart = [(t, parsed(x[3:], {})) for x in equations if x.startswith("t = ") and "u" in x]
     for name, body in (x.split("(t) = ") for x in equations if re.match(r"[fg]\(t\) = ", x)):
         names |= {name: sp.Lambda(t, parsed(body, {})), name.upper(): sp.Lambda(t, parsed(body, {}).diff(t))}
     for equation in equations:
         if equation.startswith(r"\int"):
-            assert [sp.integrate(density, (x, 0, 1)) for x in (u, v)] == [1, 1]
+            assert all(is_zero(sp.integrate(density, (x, 0, 1)) - 1) for x in (u, v))
         elif not re.match(r"[tb] = |c = \\partial", equation):
             first, *others = (parsed(x, names) for x in equation.split("<")[0].split("="))
-            gaps = [(first - x).subs(chart if equation.startswith("c(u,v)") else {}) for x in others]
+            gaps = [(first - x).subs(chart if equation.startswith("c(u,v)") else []) for x in others]
             assert all(map(is_zero, gaps)), equation
             assert "<" not in equation or first < 0
             yield equation
@@ -162,6 +163,7 @@ def test_the_letters_of_a_proof_are_no_parameters():
     assert "h(u,v) = " in proof and "c(u,v)" not in proof and "f(t)" not in proof
 
 
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_they_compile_and_the_short_ones_fit_half_a_page(tmp_path):
     more = [
         mc.families.haar(4),
