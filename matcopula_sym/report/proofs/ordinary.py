@@ -11,8 +11,8 @@ from ...exact.conditions import Values, conjunction, points_in, without_poles
 from ...exact.provisos import deriving, require
 from ...positivity.parameters.shape_domain import ShapeDomain
 from ...printing.tex import Writer
-from ...theory.membership import certificates
 from ...theory.membership.admissible import shape_parameters, typed_poles
+from ...theory.membership.certificates import set_certificate
 from ...theory.membership.explicit_bounds import sufficient_condition
 from ...theory.membership.implicit import is_explicit
 from ...theory.membership.one_term import sole_term
@@ -72,11 +72,7 @@ def _which_certificate(found: Analysis, claim: Boolean | None) -> str | None:
         return answer(membership, substituted(model, values), {}, "").certificate
 
     is_set = claim is None and len(model.parameters) == 1
-    if (
-        tried(lambda: certificates.set_certificate(model))
-        if is_set
-        else tried(lambda: found.verdict.certificate)
-    ):
+    if tried(set_certificate, model) if is_set else tried(lambda: found.verdict.certificate):
         return "It is"
     weights = dict.fromkeys(set(model.parameters) - shape_parameters(model), sp.Rational(1, 64))
     points = points_in(model.stated, model.names, 1) if model.parameters else []

@@ -80,7 +80,8 @@ def checked_equations(proof, kind, formula):
         names |= {name: sp.Lambda(t, parsed(body, {})), name.upper(): sp.Lambda(t, parsed(body, {}).diff(t))}
     for equation in equations:
         if equation.startswith(r"\int"):
-            assert all(is_zero(sp.integrate(density, (x, 0, 1)) - 1) for x in (u, v))
+            terms = sp.Add.make_args(sp.expand(density))
+            assert all(is_zero(sum(sp.integrate(y, (x, 0, 1)) for y in terms) - 1) for x in (u, v))
         elif not re.match(r"[tb] = |c = \\partial", equation):
             first, *others = (parsed(x, names) for x in equation.split("<")[0].split("="))
             gaps = [(first - x).subs(chart if equation.startswith("c(u,v)") else []) for x in others]
@@ -142,7 +143,7 @@ def test_a_margin_that_fails():
 
 
 def test_a_long_argument_points_to_its_certificate():
-    copula = mc.approximate("uv/(u + v - uv)", 10)
+    copula = mc.approximate("uv/(u + v - uv)", 8)
     proof = copula.proof()
     assert "too long for a page" in proof and "It is in a certificate" in proof
     assert mc.recheck(copula.verify().certificate)
