@@ -12,6 +12,7 @@ from ..clock import within
 from ..copula import MatrixCopula
 from ..errors import InputError, UndecidedError
 from ..files.text_files import write_bytes, write_text
+from ..printing.text import point_text
 from ..report.analysis import Findings
 from ..verdict import Verdict
 
@@ -47,7 +48,9 @@ def _draw_family(copula: MatrixCopula, verdict: Verdict, axes: Any) -> None:
     """The density of one copula, or of a counterexample; else measures over one parameter, or a region."""
     parameters, witness = copula.parameters, verdict.witness or {}
     if all(symbol.name in witness for symbol in parameters):
-        copula.subs({symbol: witness[symbol.name] for symbol in parameters}).plot_density(axes)
+        values = {symbol.name: witness[symbol.name] for symbol in parameters}
+        copula.subs(values).plot_density(axes)
+        axes.set_title(axes.get_title() + f" at {point_text(values)}" * bool(values), parse_math=False)
     elif len(parameters) == 1:
         copula.plot_measures(axes)
     else:

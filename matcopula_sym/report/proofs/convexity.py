@@ -84,7 +84,7 @@ def _sharp_point(model: Model, end: Values, letters: Letters) -> Line:
     """A value of the density that changes sign at this end."""
     for place in _zero_places(substituted(model, end)):
         value = model.density.at(*map(to_number, place))
-        if symbols_of([value]) and tried(is_zero, substitute(value, end)):
+        if bool(symbols_of([value])) and tried(is_zero, substitute(value, end)):
             return math("#(#, #) = #", letters.density, *map(coordinate, place), tidy(value))
     raise UndecidedError("no zero of the density was located")
 

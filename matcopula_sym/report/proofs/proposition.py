@@ -13,6 +13,7 @@ from ...theory.general.questions import verdict_on_claim
 from ...theory.membership.claims import verdict_on_condition
 from ...theory.membership.requirements import membership
 from ...theory.membership.verification import answer, timed_verdict
+from ...theory.model.candidate import Model
 from ...theory.model.written import WrittenModel
 from ...verdict import Verdict
 from ..analysis import Analysis, _find_admissible
@@ -21,7 +22,7 @@ from .ordinary import of_ordinary
 from .statements import Proposition
 
 
-def judged(model, timeout, claim):
+def judged(model: Model, timeout: float | None, claim: Boolean | None) -> Analysis:
     found = Analysis(model=model, formula=model.formula, verdict=Verdict("undecided", "", ""))
     if claim is not None:
         found.verdict = verdict_on_condition(model, claim, timeout)
