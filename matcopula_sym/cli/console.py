@@ -1,4 +1,4 @@
-"""Text for a console that cannot show every character, and warnings in the command's own voice."""
+"""Text for a console of 100 columns that may lack some characters, and the command's own voice."""
 
 import codecs
 import io
@@ -10,7 +10,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import AssumedEncodingWarning
+from ..printing.text_layout import COLUMNS, wrapped
 
+LABEL_WIDTH = 12
 _HANDLER = "matcopula.spell"
 _SPELLINGS = {
     **{"≈": "~", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "⋆": "*"},
@@ -55,12 +57,35 @@ def as_shown(text: str) -> str:
     return text.encode(encoding, _HANDLER).decode(encoding)
 
 
+def labelled(rows: list[tuple[str, list[str]]]) -> str:
+    """Each row's lines beside its label, and wrapped with a hanging indent."""
+    found: list[str] = []
+    for label, texts in rows:
+        label = as_shown(label)
+        if len(label) >= LABEL_WIDTH:
+            found, label = [*found, *wrapped(label)], ""
+        for text in texts:
+            indent = " " * (8 if text.startswith(("where ", " ")) else 2)
+            for line in wrapped(as_shown(text), COLUMNS - LABEL_WIDTH, indent):
+                found, label = [*found, label.ljust(LABEL_WIDTH) + line], ""
+    return "\n".join(found)
+
+
+def fitted(message: str) -> str:
+    """With each of its lines wrapped."""
+    return "\n".join(part for line in as_shown(message).split("\n") for part in wrapped(line))
+
+
+def complain(message: str) -> None:
+    print(fitted(f"matcopula: {message}"), file=sys.stderr)
+
+
 @contextmanager
 def plain_warnings() -> Iterator[None]:
-    """Warnings as one line each, with no place in our source."""
+    """Warnings with no place in our source."""
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        print(f"matcopula: warning: {message}", file=sys.stderr)
+        complain(f"warning: {message}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", AssumedEncodingWarning)

@@ -1,7 +1,7 @@
 """Γ^{1/2} and Γ^{-1/2} of a symmetric positive definite matrix, exactly and at any size.
 
-A rational block is Σ λ^s P(λ) over its eigenvalues, with the projectors P found in ℚ[λ]. Other blocks
-have a closed form up to 2×2, and beyond that entries that evaluate to certified digits.
+Blocks up to 2×2 have a closed form. A larger rational block is Σ λ^s P(λ) over its eigenvalues, with the
+projectors P found in ℚ[λ]. Any other has entries that evaluate to certified digits.
 
 >>> matrix_root(Mat([[5, 4], [4, 5]]), inverse=False)
 Matrix([
@@ -52,6 +52,8 @@ def _block_root(gram: Mat, inverse: bool) -> sp.MatrixBase:
     if size == 1:
         return sp.Matrix([[sp.sqrt(factored_expr(1 / gram[0, 0] if inverse else gram[0, 0]))]])
     if gram.rational is not None:
+        if size == 2 and len(gram.rational.charpoly().factor()[1]) == 1:
+            return _irreducible_pair_root(gram.to_sympy(), inverse)
         return _inverse_root_times(gram.rational, None if inverse else gram.rational, symmetric=True)
     if size == 2:
         (a, b), (_, d) = gram.rows
@@ -61,6 +63,17 @@ def _block_root(gram: Mat, inverse: bool) -> sp.MatrixBase:
         return sp.Matrix([[a + root_det, b], [b, d + root_det]]) / scale
     matrix, power = gram.to_sympy(), sp.Rational(-1 if inverse else 1, 2)
     return sp.Matrix(size, size, lambda i, j: MatrixRootEntry(matrix, power, min(i, j), max(i, j)))
+
+
+def _irreducible_pair_root(gram: sp.MatrixBase, inverse: bool) -> sp.Matrix:
+    """(Γ + √det·I)/√(tr + 2√det), in whole numbers. Rational eigenvalues give plain surds without it."""
+    gram = gram.inv() if inverse else gram
+    content = sp.gcd_list(list(gram))
+    (a, b), (_, d) = (gram / content).tolist()
+    root_det = sp.sqrt(a * d - b * b)
+    outside, inside = (a + d + 2 * root_det).primitive()
+    front, below = sp.sqrt(content / outside), 1 / sp.sqrt(inside)
+    return sp.Matrix(2, 2, [sp.Mul(front, x, below) for x in (a + root_det, b, b, d + root_det)])
 
 
 def root_times(gram: Mat, right: Mat, inverse: bool) -> Mat:

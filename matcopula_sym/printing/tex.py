@@ -5,10 +5,9 @@ r"""LaTeX as an author writes it.
 uv + \theta\,uv(1-u)(1-v)
 """
 
-import itertools
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -16,9 +15,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
-from ..numerics.digits import digits_of
+from ..clock import attempt
+from ..numerics.digits import digits_of, rests_on_estimate
 from ..reading.applied import application
-from ..reading.symbols import GREEK, greek_name, name_key, t, u, v
+from ..reading.symbols import GREEK, greek_name, t, u, v
+from .beta_functions import with_beta_functions
+from .chains import chained
+from .common_factor import split_factor
+from .names import Names, is_number
 from .tex_layout import BREAK, LINE_WIDTH, as_math, escaped, lines_of, width
 from .text import author_factors, author_terms, with_distinct_dummies
 
@@ -27,9 +31,11 @@ _MOST_NAMED_ENTRIES = 21
 _WIDEST_ENTRY = 24
 _WIDEST_FRACTION = 44
 _MOST_POLYNOMIAL_DIGITS = 2500
+_DIGITS_SECONDS = 10.0
 _LAMBDA = sp.Symbol("lambda")
 #: Names that would be read as a constant or a function if they were set as usual.
 _RESERVED = ("e", "E", "I", "Gamma")
+RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
 _CONSTANT_LETTERS = {sp.EulerGamma: r"\gamma", sp.GoldenRatio: r"\phi", sp.Catalan: "G", sp.I: "i"}
 _FUNCTION_LETTERS = {sp.zeta: r"\zeta", sp.harmonic: "H", sp.Mod: "mod", sp.beta: "B"}
 #: SymPy writes these with a sign or a command of their own, and not with a letter that a parameter may have.
@@ -42,6 +48,14 @@ def decimal(value: Any) -> str:
     mantissa, _, exponent = str(value).partition("e")
     digits = re.sub(r"(\d{40})(?=\d)", rf"\1{BREAK}", mantissa)
     return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+
+
+def approximately(digits: Any) -> str:
+    return rf" \approx {decimal(digits)}{estimate_mark(digits)}"
+
+
+def estimate_mark(*digits: Any) -> str:
+    return rf"{BREAK}\quad\text{{(estimated)}}" if any(map(rests_on_estimate, digits)) else ""
 
 
 def _joined(parts: Iterable[str]) -> str:
@@ -65,15 +79,26 @@ def _bracketed(inner: str) -> str:
 class Writer(LatexPrinter):
     """Gives a name to whatever is too long to stand in a formula; `definitions` then says what each is."""
 
-    def __init__(self) -> None:
+    def __init__(self, digits: int = 15) -> None:
         super().__init__({"order": "none"})
+        self._digits = digits
         self._names: dict[Any, str] = {}
         self._pending: list[str] = []
-        self._taken: set[str] = set()
+        self._parts = Names("kappa")
+
+    def reserve(self, symbols: Iterable[sp.Basic]) -> None:
+        """Keep new names apart from symbols that are yet to be written."""
+        self._parts.reserve(symbols)
+
+    def result(self, value: Any) -> str:
+        """As `write`, in its shortest form: with beta functions, and names for repeated parts."""
+        if isinstance(value, sp.MatrixBase):
+            return self.write(value.applyfunc(with_beta_functions) if value.has(sp.gamma) else value)
+        return self.write(self._parts.shortened(value) if isinstance(value, sp.Basic) else value)
 
     def write(self, value: Any) -> str:
         if not self._print_level and isinstance(value, sp.Basic | sp.MatrixBase):
-            self._taken |= set(map(name_key, value.free_symbols))
+            self.reserve(value.free_symbols)
             value = with_distinct_dummies(value)
         return str(self._print(value))
 
@@ -94,13 +119,34 @@ class Writer(LatexPrinter):
 
     def definitions(self) -> list[str]:
         """Of the names brought in since the last call."""
-        found, self._pending = self._pending, []
+        found: list[str] = []
+        while (parts := self._parts.definitions()) or self._pending:
+            found, self._pending = found + self._pending, []
+            found += [self.write(name) + self._meaning(value) for name, value in parts]
         return found
+
+    def _meaning(self, value: sp.Expr) -> str:
+        """A number has its digits first."""
+        digits = (
+            attempt(_DIGITS_SECONDS, lambda: digits_of(value, self._digits)) if is_number(value) else None
+        )
+        near = "" if digits is None else f"{approximately(digits)},{BREAK}"
+        scale, root = value.as_coeff_Mul(rational=True)
+        if not near or not isinstance(root, sp.CRootOf):
+            exact = sp.latex(value) if isinstance(value, sp.CRootOf) else self.write(value)
+            return rf"{near}\text{{ exactly }}{BREAK}{exact}" if near else f" = {exact}"
+        poly = (
+            sp.Poly(root.expr.xreplace({root.poly.gen: root.poly.gen / scale}))
+            .clear_denoms(True)[1]
+            .primitive()[1]
+        )
+        if sum(int(c).bit_length() for c in poly.coeffs()) > 3 * _MOST_POLYNOMIAL_DIGITS:
+            return rf"{near}\text{{ a root of a polynomial of degree {poly.degree()}}}"
+        return rf"{near}\text{{ a root of }}{BREAK}{self._falling(poly if poly.LC() > 0 else -poly)}"
 
     def _named(self, key: Any, letter: str, define: Any, arguments: str = "") -> str:
         if key not in self._names:
-            number = next(k for k in itertools.count(1) if name_key(f"{letter}_{k}") not in self._taken)
-            self._taken.add(name_key(f"{letter}_{number}"))
+            number = self._parts.fresh(letter.removeprefix("\\"))
             self._names[key] = f"{letter}_{{{number}}}{arguments}"
             place = len(self._pending)
             self._pending.insert(place, self._names[key] + define())
@@ -161,12 +207,15 @@ class Writer(LatexPrinter):
         tight = inner.replace(" + ", "+").replace(" - ", "-")
         return _bracketed(tight.replace(BREAK, "") if width(inner) < 10 else inner)
 
+    def _last_factor(self, expr: sp.Expr) -> str:
+        return self.write(expr) if isinstance(expr, sp.Sum) else self._factor(expr)
+
     def _product(self, number: int, factors: list[sp.Expr]) -> str:
         if number == 1 and len(factors) == 1:
             return self.write(factors[0])
         parts = [decimal(number)] if number != 1 or not factors else []
         for before, factor in zip([None, *factors], factors):
-            text = self._factor(factor)
+            text = self._last_factor(factor) if factor is factors[-1] else self._factor(factor)
             if parts and text[0].isdigit():
                 parts.append(r"\cdot ")
             elif isinstance(before, sp.Integral) or (
@@ -196,7 +245,7 @@ class Writer(LatexPrinter):
         outside = (
             []
             if any(f.has(t, u, v) for f in below)
-            else [f for f in above if f.has(t, u, v, sp.RootSum, sp.Integral, sp.Sum)]
+            else [f for f in above if f.has(t, u, v, sp.RootSum, sp.Integral, sp.Sum, sp.beta)]
         )
         if len(outside) == 1 and outside[0].as_base_exp()[0].is_Symbol:
             outside = []
@@ -212,7 +261,9 @@ class Writer(LatexPrinter):
             fraction = _bracketed(fraction) if outside else fraction
         else:
             fraction = rf"\frac{{{top}}}{{{bottom}}}"
-        return sign + _joined([fraction, *map(self._factor, outside)])
+        return sign + _joined(
+            [fraction, *map(self._factor, outside[:-1]), *map(self._last_factor, outside[-1:])]
+        )
 
     def _print_Pow(self, expr: sp.Expr) -> str:
         base, exponent = expr.args
@@ -254,6 +305,10 @@ class Writer(LatexPrinter):
         return rf"\left|{self._short(expr.args[0], _WIDEST_FRACTION - 8)}\right|"
 
     def _print_Piecewise(self, expr: sp.Expr) -> str:
+        if isinstance(expr.args[0].expr, sp.Set):
+            tests = (r"otherwise}" if x.cond == sp.true else f"if }} {self.write(x.cond)}" for x in expr.args)
+            sets = (rf"{self.write(x.expr)}{BREAK}\text{{\ \ {test}" for x, test in zip(expr.args, tests))
+            return rf",{BREAK}\quad ".join(sets)
         rows = []
         for k, (value, test) in enumerate(expr.args):
             if len(expr.args) > _MOST_ROWS and _MOST_ROWS - 3 <= k < len(expr.args) - 1:
@@ -265,25 +320,42 @@ class Writer(LatexPrinter):
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     def _print_Relational(self, relation: Any) -> str:
-        sign = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}.get(relation.rel_op, relation.rel_op)
-        text = f"{self.write(relation.lhs)}{BREAK} {sign} {self.write(relation.rhs)}"
-        return text.replace(BREAK, "") if width(text) < _WIDEST_FRACTION else text
+        return self._chain([relation])
 
-    def _connected(self, parts: Iterable[Any], word: str) -> str:
-        texts = [_bracketed(self.write(p)) if isinstance(p, sp.And | sp.Or) else self.write(p) for p in parts]
-        return rf"{BREAK}\text{{\ \ {word}\ \ }}".join(sorted(texts, key=lambda text: (len(text), text)))
+    def _chain(self, links: Sequence[Any]) -> str:
+        text = self.write(links[0].lhs) + "".join(
+            f"{BREAK} {RELATIONS.get(link.rel_op, link.rel_op)} {self.write(link.rhs)}" for link in links
+        )
+        return text.replace(BREAK, "") if width(text) < _WIDEST_FRACTION + 10 else text
+
+    def _clause(self, part: Any) -> str:
+        return _bracketed(self.write(part)) if isinstance(part, sp.And | sp.Or) else self.write(part)
+
+    def _print_Contains(self, test: Any) -> str:
+        return rf"{self.write(test.args[0])} \in {self.write(test.args[1])}"
+
+    def _print_ConditionSet(self, values: Any) -> str:
+        member, condition, base = map(self.write, values.args)
+        within = "" if values.base_set is sp.S.Reals else rf" \in {base}"
+        return rf"\bigl\{{{member}{within} :{BREAK} {condition}\bigr\}}"
 
     def _print_Not(self, condition: Any) -> str:
         return r"\lnot" + _bracketed(self.write(condition.args[0]))
 
     def _print_And(self, condition: Any) -> str:
-        return self._connected(condition.args, "and")
+        texts = (self._chain(x) if len(x) > 1 else self._clause(x[0]) for x in chained(condition))
+        return rf"{BREAK}\text{{\ \ and\ \ }}".join(texts)
 
     def _print_Or(self, condition: Any) -> str:
-        return self._connected(condition.args, "or")
+        texts = sorted(map(self._clause, condition.args), key=lambda text: (len(text), text))
+        return rf"{BREAK}\text{{\ \ or\ \ }}".join(texts)
 
     def _print_Interval(self, interval: Any) -> str:
-        low, high = (self._short(end, _WIDEST_ENTRY) for end in interval.args[:2])
+        ends = interval.args[:2]
+        fits = sum(width(Writer().write(end)) for end in ends) <= 2 * _WIDEST_ENTRY
+        low, high = (
+            self._short(end, 0 if end.has(sp.Piecewise) else _WIDEST_ENTRY * (1 + fits)) for end in ends
+        )
         left, right = "(" if interval.left_open else "[", ")" if interval.right_open else "]"
         return rf"\left{left}{low}, {high}\right{right}"
 
@@ -291,13 +363,8 @@ class Writer(LatexPrinter):
         return rf"{BREAK} \cup ".join(map(self.write, union.args))
 
     def _print_ComplexRootOf(self, root: Any) -> str:
-        def define() -> str:
-            digits = rf" \approx {decimal(digits_of(root, 15))},{BREAK}"
-            if len(str(root.poly.all_coeffs())) > _MOST_POLYNOMIAL_DIGITS:
-                return digits + rf"\text{{ a root of a polynomial of degree {root.poly.degree()}}}"
-            return digits + rf"\text{{ a root of }}{BREAK}{self._falling(root.poly)}"
-
-        return self._named(root, "r", define)
+        name = self._parts.of_number(root)
+        return self.write(name) if name.is_Symbol else _bracketed(self.write(name))
 
     def _falling(self, poly: Any, variable: sp.Symbol | None = None) -> str:
         x = variable or sp.Symbol("x")
@@ -325,16 +392,14 @@ class Writer(LatexPrinter):
         )
 
     def _print_MatrixBase(self, matrix: Any) -> str:
-        scale = _common_factor(matrix)
+        scale, matrix = split_factor(matrix)
         front = "" if scale == 1 else self._short(scale, _WIDEST_ENTRY)
-        rows, columns, most = _fitting(matrix / scale, LINE_WIDTH - 9 - width(front))
+        rows, columns, most = _fitting(matrix, LINE_WIDTH - 9 - width(front))
 
         def cell(i: int | None, j: int | None) -> str:
             if i is None or j is None:
                 return r"\ddots" if i is j else r"\vdots" if i is None else r"\cdots"
-            return self._short(
-                matrix[i, j] / scale, 0 if matrix[i, j].has(sp.RootSum) else most, r"\mathsf{a}"
-            )
+            return self._short(matrix[i, j], 0 if matrix[i, j].has(sp.RootSum) else most, r"\mathsf{a}")
 
         body = r" \\ ".join(" & ".join(cell(i, j) for j in columns) for i in rows)
         tall = body.replace(r" \\ ", r" \\[2pt] ") if r"\frac" in body else body
@@ -368,18 +433,6 @@ def _kept(count: int, shown: int) -> list[int | None]:
     return list(range(count)) if count <= shown else [*range(max(1, shown - 1)), None, count - 1]
 
 
-def _common_factor(matrix: Any) -> sp.Expr:
-    """A factor that all entries share, or a common denominator that is short."""
-    entries = [entry for entry in matrix if entry != 0]
-    if len(entries) < 2 or any(entry.has(sp.RootSum, sp.Piecewise) for entry in entries):
-        return sp.S.One
-    numbers = [term.as_coeff_Mul(rational=True)[0] for entry in entries for term in sp.Add.make_args(entry)]
-    scale = sp.Rational(math.gcd(*(n.p for n in numbers)), math.lcm(*(n.q for n in numbers)))
-    shared = set.intersection(*(set(sp.Mul.make_args(entry.as_coeff_Mul()[1])) for entry in entries))
-    tidier = scale.q <= 10**6 and (scale.q <= 60 or scale.q <= 20 * max(n.q for n in numbers))
-    return sp.Mul(scale if tidier and not any(entry.free_symbols for entry in entries) else 1, *shared)
-
-
 def where_clauses(writer: Writer) -> list[str]:
     first, *rest = writer.definitions() or [""]
     return [rf"\text{{where }} {first}", *rest] if first else []
@@ -387,4 +440,4 @@ def where_clauses(writer: Writer) -> list[str]:
 
 def latex_of(value: Any) -> str:
     writer = Writer()
-    return as_math([writer.write(value), *where_clauses(writer)])
+    return as_math([writer.result(value), *where_clauses(writer)])

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import accumulate
 
 from ..reading.symbols import GREEK, greek_name
 
@@ -107,7 +108,7 @@ def width(latex: str) -> float:
 
 
 def lines_of(latex: str, most: float = LINE_WIDTH) -> list[str]:
-    """Break at marks outside all braces and environments; before a sign if one is near."""
+    """Break at marks outside all braces and environments; outside brackets and before a sign, if it can."""
     chunks, depth = [""], 0
     for token in _TOKEN.findall(latex):
         depth += (token in ("{", r"\begin", r"\left")) - (token in ("}", r"\end", r"\right"))
@@ -115,24 +116,26 @@ def lines_of(latex: str, most: float = LINE_WIDTH) -> list[str]:
             chunks[-1] += token
         elif depth == 0:
             chunks.append("")
+    chunks = list(filter(None, chunks))
+    ends = [0.0, *accumulate(map(width, chunks))]
+    depths = [0, *accumulate(chunk.count("(") - chunk.count(")") for chunk in chunks)]
     lines: list[str] = []
-    line: list[tuple[str, float]] = []
-    for chunk in filter(None, chunks):
-        line.append((chunk, width(chunk)))
-        while len(line) > 1 and sum(size for _, size in line) > most - 4 * bool(lines):
-            signs = [
-                k
-                for k in range(1, len(line))
-                if line[k][0].lstrip().startswith(("+", "-", r"\quad", r"\text"))
-            ]
-            cut = (
-                signs[-1]
-                if signs and sum(size for _, size in line[: signs[-1]]) > most / 3
-                else len(line) - 1
-            )
-            lines.append("".join(text for text, _ in line[:cut]))
-            line = line[cut:]
-    return [text.strip() for text in (*lines, "".join(text for text, _ in line))]
+    start = 0
+    while start < len(chunks) - 1 and ends[-1] - ends[start] > (room := most - 4 * bool(lines)):
+        costs = {
+            k: _cost_before(chunks[k]) + depths[k] + 3 * (1 - (ends[k] - ends[start]) / room) ** 2
+            for k in range(start + 1, len(chunks))
+            if ends[k] - ends[start] <= room
+        }
+        cut = min(costs, key=costs.__getitem__, default=start + 1)
+        lines.append("".join(chunks[start:cut]))
+        start = cut
+    return [text.strip() for text in (*lines, "".join(chunks[start:]))]
+
+
+def _cost_before(chunk: str) -> float:
+    starts = {r"\quad": -1.0, r"\text": -0.5, r"\big/": -0.5, r"\approx": -0.5, "+": 0.0, "-": 0.0}
+    return next((cost for start, cost in starts.items() if chunk.lstrip().startswith(start)), 1.5)
 
 
 def aligned_rows(formulas: list[str]) -> list[str]:

@@ -22,7 +22,8 @@ _VARIABLE_RANK = {t: 1, u: 1, v: 2}
 
 def _degree(term: sp.Expr, symbols: set[sp.Symbol]) -> float:
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
-    return sum(float(e) if e.is_Rational else 99 for b, e in powers if not b.free_symbols.isdisjoint(symbols))
+    own = ((b, e) for b, e in powers if not b.free_symbols.isdisjoint(symbols))
+    return sum(float(e) if e.is_Integer or (e.is_Rational and b.is_Atom) else 99 for b, e in own)
 
 
 def author_terms(expr: sp.Expr) -> list[sp.Expr]:
@@ -44,7 +45,8 @@ def author_terms(expr: sp.Expr) -> list[sp.Expr]:
         )
 
     terms = sorted(expr.args, key=rank)
-    if expr.is_number and terms[0].could_extract_minus_sign():  # √13 − 1
+    is_pair = len(terms) == 2 and not terms[0].is_Rational
+    if terms[0].could_extract_minus_sign() and (is_pair or expr.is_number):  # b − a, √13 − 1
         terms.sort(key=lambda term: term.could_extract_minus_sign())
     elif terms[0].is_Rational and terms[0] < 0 and not expr.has(*variables):
         terms = terms if terms[1].could_extract_minus_sign() else [*terms[1:], terms[0]]  # p − 1
@@ -175,7 +177,7 @@ class _FormulaPrinter(_Printer):
         return f"Contains({self._print(test.args[0])}, {self._print(test.args[1])})"
 
 
-class _ReadablePrinter(_FormulaPrinter):
+class ReadablePrinter(_FormulaPrinter):
     variable_letters = "uvxy"
 
     def _print_Interval(self, interval: sp.Interval) -> str:
@@ -233,7 +235,7 @@ def formula_text(value: sp.Basic) -> str:
 
 
 def readable(value: sp.Basic) -> str:
-    return str(_ReadablePrinter().doprint(value))
+    return str(ReadablePrinter().doprint(value))
 
 
 def brief(value: sp.Basic) -> str:

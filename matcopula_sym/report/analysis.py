@@ -16,6 +16,9 @@ from ..exact.conditions import at_values, conjunction, points_in
 from ..exact.matrix import Mat
 from ..exact.provisos import deriving
 from ..exact.scalar import tidy
+from ..positivity.parameters.domain_forms import on_domain
+from ..positivity.parameters.shape_domain import ShapeDomain
+from ..positivity.parameters.solved_regions import solved_region
 from ..printing.text import readable
 from ..reading.remarks import running_in
 from ..reading.substitution import parameters_of
@@ -46,6 +49,8 @@ class Findings:
     parameter: sp.Symbol | None = None
     #: what the other parameters must satisfy for `admissible` to be right
     assuming: Any = None
+    #: a region in two parameters again, solved for one of them
+    solved: Any = None
     #: where the basis, the matrix and the measures hold
     assumptions: Any = sp.true
     #: the margins fail, so that the measures are only values of their formulas
@@ -104,6 +109,9 @@ def _add_conditions(found: Analysis, left: Callable[[], float]) -> None:
             work = partial(getattr(explicit_bounds, f"{name}_condition"), model)
             if (condition := attempt(min(left(), _RANGE_SECONDS), work)) is not None:
                 found.conditions[name] = condition
+    elif len(model.parameters) == 2 and found.parameter is None:
+        work = partial(solved_region, found.admissible, model.parameters)
+        found.solved = attempt(min(max(left(), 1.0), _EXTRA_SECONDS), work)
     for parameter in model.parameters if len(model.parameters) > 1 else ():
         work = partial(parameter_range, model, parameter)
         if (extent := attempt(min(left(), _EXTRA_SECONDS), work)) is not None:
@@ -215,7 +223,7 @@ def _add_measures(found: Analysis, left: Callable[[], float]) -> None:
             with deriving(model.stated) as needs:
                 (value,) = for_every_value(lambda member: [tidy(measures.measure(member, name))], model)
             found.assumptions = sp.And(model.stated, conjunction([found.assumptions, *needs], model.stated))
-            return value
+            return on_domain(value, ShapeDomain(model.stated))
 
         return work
 

@@ -1,26 +1,28 @@
 """Reports in LaTeX. A fragment needs only amsmath and amssymb."""
 
 import re
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ..clock import attempt
-from ..exact.balls import CertifiedReal
-from ..numerics.digits import digits_of, matrix_digits, rests_on_estimate
-from ..printing.tex import Writer, decimal, where_clauses
-from ..printing.tex_layout import BREAK, as_display, escaped
-from ..printing.text import readable
+from ..positivity.parameters.domain_forms import on_domain
+from ..positivity.parameters.shape_domain import ShapeDomain
+from ..printing.names import size_of
+from ..printing.prose import prose_latex
+from ..printing.tex import Writer
+from ..printing.tex_layout import BREAK, escaped, lines_of
 from ..reading.symbols import u, v
 from ..theory.general.choice import Family
 from ..theory.measures.family_range import MeasureRange
+from ..theory.membership.implicit import explicit_part
 from ..theory.model.candidate import Formula, Model
 from ..theory.model.presentation import Presentation
 from ..theory.model.written import WrittenModel
 from .analysis import Analysis, Findings
+from .page import Page
+from .wording import solved_form, sorted_parts, symbols_in, without_set
 
 MEASURE_SYMBOLS = {
     "rho": r"\rho",
@@ -32,6 +34,8 @@ MEASURE_SYMBOLS = {
     "xi_v": r"\xi_{\mathrm{Chatterjee}}'",
     "phi2": r"\Phi^2_{\mathrm{Hoeffding}}",
 }
+#: For a family that has a parameter of the same name.
+_NAMED_MEASURES = {"rho": r"\rho_{\mathrm{Spearman}}", "tau": r"\tau_{\mathrm{Kendall}}"}
 _MATRIX_PARTS = {
     "matrix": ("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with", "B"),
     "Γ": ("Gram matrix.", r"$\Gamma = \int_0^1 \psi\psi^{\mathsf T}$ is", r"\Gamma"),
@@ -43,9 +47,10 @@ _MATRIX_PARTS = {
 }
 _MOST_FUNCTIONS = 8
 _MOST_PRODUCTS = 16
-_DIGITS_SECONDS = 10.0
+_MOST_LINES_BEFORE_VERDICT = 12
 _MATRIX_SECONDS = 10.0
 _LARGEST_ROOT = 8
+_LONGEST_ROOTED = 40
 
 
 def function_lines(writer: Writer, functions: Any) -> list[str]:
@@ -71,68 +76,20 @@ def formula_line(writer: Writer, model: Model) -> str | None:
 
 
 def range_line(writer: Writer, found: MeasureRange) -> str:
-    return rf"{MEASURE_SYMBOLS[found.name]} \in {writer.write(found.values)}"
+    return rf"{MEASURE_SYMBOLS[found.name]} \in {writer.result(found.values)}"
 
 
-def _is_opaque(value: sp.Expr) -> bool:
-    return bool(value.has(sp.RootSum, sp.CRootOf, sp.Integral, CertifiedReal) or sp.count_ops(value) > 12)
-
-
-def _mark(digits: Any) -> str:
-    return rf"{BREAK}\quad\text{{(estimated)}}" if rests_on_estimate(digits) else ""
-
-
-class _Page:
-    def __init__(self, title: str | None, digits: int) -> None:
-        self.writer, self._digits = Writer(), digits
-        self._parts = [rf"\section*{{\raggedright {escaped(title, True)}}}"] if title else []
-
-    def text(self, heading: str, sentence: str) -> None:
-        """`sentence` is LaTeX already."""
-        self._parts.append(
-            rf"\par\medskip\noindent{{\raggedright\textbf{{{heading}}} {sentence}\par}}\nopagebreak"
-        )
-
-    def display(self, formulas: list[str]) -> None:
-        self._parts.append(as_display([*formulas, *where_clauses(self.writer)]))
-
-    def valued(self, name: str, value: sp.Expr) -> str:
-        line = f"{name} = {self.writer.write(value)}"
-        if value.free_symbols or value.has(AppliedUndef) or (value.is_Rational and value.q < 1000):
-            return line
-        digits = attempt(_DIGITS_SECONDS, lambda: digits_of(value, self._digits))
-        return line if digits is None else rf"{line}{BREAK} \approx {decimal(digits)}{_mark(digits)}"
-
-    def certified_ends(self, extent: MeasureRange) -> Iterator[str]:
-        """Digits of the ends that have no closed form."""
-        for bound, end in ((r"\inf", extent.minimum), (r"\sup", extent.maximum)):
-            work = partial(digits_of, end, self._digits)
-            if end.has(CertifiedReal) and (digits := attempt(_DIGITS_SECONDS, work)) is not None:
-                yield rf"{bound} {MEASURE_SYMBOLS[extent.name]} \approx {decimal(digits)}{_mark(digits)}"
-
-    def matrix(self, name: str, matrix: sp.MatrixBase) -> None:
-        self.display([f"{name} = {self.writer.write(matrix)}"])
-        opaque = not matrix.free_symbols and any(map(_is_opaque, matrix))
-        if opaque and (digits := attempt(_DIGITS_SECONDS, lambda: matrix_digits(matrix, 5))):
-            floats = sp.Matrix(*matrix.shape, lambda i, j: sp.Float(digits[i, j], 4))
-            self.display([rf"{name} \approx {self.writer.write(floats)}{_mark(digits)}"])
-
-    def finished(self, standalone: bool) -> str:
-        body = "\n".join(["\\begingroup\\allowdisplaybreaks", *self._parts, "\\endgroup"]) + "\n"
-        head = "\\documentclass{article}\n\\usepackage{amsmath,amssymb}\n\\begin{document}\n"
-        return f"{head}{body}\\end{{document}}\n" if standalone else body
-
-
-def _describe_functions(page: _Page, basis: Presentation) -> None:
+def _describe_functions(page: Page, basis: Presentation) -> None:
     page.text(
         "Basis.",
-        rf"There are $p = {basis.size}$ functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:",
+        rf"There are {basis.size} functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:",
     )
     page.display(function_lines(page.writer, basis.formulas))
 
 
 def basis_report(basis: Presentation, title: str | None, standalone: bool) -> str:
-    page = _Page(title, 10)
+    page = Page(title, 10)
+    page.writer.reserve(sp.Tuple(*basis.formulas).free_symbols)
     _describe_functions(page, basis)
     page.matrix(r"\Gamma", basis.gram())
     page.matrix(r"\Gamma^{-1/2}", basis.gram_inv_sqrt())
@@ -141,32 +98,30 @@ def basis_report(basis: Presentation, title: str | None, standalone: bool) -> st
     return page.finished(standalone)
 
 
-def _describe_gram(page: _Page, basis: Presentation) -> None:
-    """Γ and its root, as far as they come cheaply."""
-    wanted = {r"\Gamma": basis.gram}
-    if basis.change is None and basis.size <= _LARGEST_ROOT:
-        wanted[r"\Gamma^{-1/2}"] = basis.gram_inv_sqrt
-    for name, compute in wanted.items():
-        if (matrix := attempt(_MATRIX_SECONDS, compute)) is not None:
-            page.matrix(name, matrix)
+def _describe_gram(page: Page, basis: Presentation, assumptions: Any) -> None:
+    """Γ, and its root if that comes cheaply and can be read."""
+    if (gram := attempt(_MATRIX_SECONDS, basis.gram)) is None:
+        return
+    page.matrix(r"\Gamma", gram)
+    is_plain = not gram.free_symbols or (sum(map(size_of, gram)) < _LONGEST_ROOTED)
+    has_root = is_plain and basis.change is None and basis.size <= _LARGEST_ROOT
+    if has_root and (root := attempt(_MATRIX_SECONDS, basis.gram_inv_sqrt)) is not None:
+        page.matrix(r"\Gamma^{-1/2}", root.applyfunc(partial(on_domain, domain=ShapeDomain(assumptions))))
 
 
 def _in_prose(sentence: str, found: Findings, family: Family) -> str:
-    """Less the advice on what to type, and the text of what the report displays as formulas."""
-    if isinstance(family, WrittenModel) or not family.functions:
-        return sentence
-    if found.admissible is not None:
-        sentence = sentence.replace(
-            f"for {found.parameter} in {readable(found.admissible)}", "on the admissible set"
-        )
-    sentence = re.sub(r"iven .*?, (?=it is a copula|the margins are)", "iven the assumptions, ", sentence)
-    return sentence.replace(f"; {family.advice}", "")
+    """As LaTeX, less the advice on what to type and the text of what the report displays."""
+    sentence = without_set(sentence, found)
+    if not isinstance(family, WrittenModel) and family.functions:
+        sentence = re.sub(r"iven .*?, (?=it is a copula|the margins are)", "iven the assumptions, ", sentence)
+        sentence = sentence.replace(f"; {family.advice}", "")
+    return prose_latex(sentence, set(map(str, symbols_in(found))))
 
 
-def _describe_verdict(page: _Page, found: Findings, family: Family) -> None:
+def _describe_verdict(page: Page, found: Findings, family: Family) -> None:
     verdict, writer = found.verdict, page.writer
     claim = f" The claim is {found.claim}." if found.claim else ""
-    method = f"Method: {escaped(verdict.method, True)}.{claim}"
+    method = f"Method: {_in_prose(verdict.method, found, family)}.{claim}"
     # The reason for a general family says for which sizes or functions the set is exact.
     is_whole_answer = isinstance(found, Analysis) and not (found.claim or found.conditions)
     if verdict.status == "proved" and found.admissible is not None and is_whole_answer:
@@ -178,50 +133,75 @@ def _describe_verdict(page: _Page, found: Findings, family: Family) -> None:
         ]
         page.display([rf",{BREAK}\quad ".join(point), page.valued("c(u,v)", verdict.value)])
     else:
-        sentence = _in_prose(verdict.reason[0].upper() + verdict.reason[1:], found, family)
-        page.text(f"Verdict: {verdict.status}.", f"{escaped(sentence, True)}. {method}")
+        sentence = _in_prose(verdict.reason, found, family)
+        page.text(f"Verdict: {verdict.status}.", f"{sentence[0].upper()}{sentence[1:]}. {method}")
+
+
+def _describe_set(page: Page, found: Findings, family: Family) -> None:
+    writer, values = page.writer, found.admissible
+    if values is not None and not (found.conditions and explicit_part(values) is sp.false):
+        page.text("Admissible set.", "")
+        given = "" if found.assuming is None else rf"{BREAK}\quad\text{{for }} {writer.write(found.assuming)}"
+        name = None if found.parameter is None else writer.write(found.parameter)
+        page.display([(writer.result(values) if name is None else page.within(name, values)) + given])
+    if (solved := solved_form(found)) is not None:
+        page.text("The same set,", "solved for one parameter:")
+        page.display([writer.result(solved)])
     for name, condition in found.conditions.items():
         page.text(f"A {name} condition.", "")
-        page.display([writer.write(condition)])
-    if found.admissible is not None and not found.conditions:
-        page.text("Admissible set.", "")
-        member = "" if found.parameter is None else rf"{writer.write(found.parameter)} \in "
-        given = "" if found.assuming is None else rf"{BREAK}\quad\text{{for }} {writer.write(found.assuming)}"
-        page.display([member + writer.write(found.admissible) + given])
+        page.display([writer.result(condition)])
+    if (enough := sorted_parts(found).sufficient) is not None:
+        page.text("A sufficient condition.", "It is a copula at every size if")
+        page.display([writer.result(enough)])
+    if found.stated_range:
+        page.text("Stated range.", f"It is {_in_prose(found.stated_range[1], found, family)}.")
+        page.display([writer.write(found.stated_range[0])])
 
 
-def _describe_ordinary(page: _Page, written: WrittenModel, assumptions: Any) -> None:
-    if line := formula_line(page.writer, written.model):
-        page.text("Family.", "")
-        page.display([line])
-    if assumptions is not sp.true:
-        page.text("Assumptions.", "The basis, the matrix and the measures below hold for")
-        page.display([page.writer.write(assumptions)])
-    _describe_functions(page, written.presentation)
-    _describe_gram(page, written.presentation)
-    page.text("Matrix.", r"The density is $c(u,v) = \psi(u)^{\mathsf T} B\,\psi(v)$, with")
-    page.matrix("B", written.general_matrix)
+def _describe_measures(page: Page, found: Findings) -> None:
+    taken = set(map(str, symbols_in(found)))
+    symbols = MEASURE_SYMBOLS | {name: x for name, x in _NAMED_MEASURES.items() if name in taken}
+    if found.measures:
+        page.text("Formal measures." if found.formal else "Measures of dependence.", "")
+        page.display([page.valued(symbols[name], value) for name, value in found.measures.items()])
+    if found.ranges:
+        page.text("Ranges", "over the admissible set:")
+        page.display([page.within(symbols[name], x.values) for name, x in found.ranges.items()])
+    if limits := sorted_parts(found).limits:
+        page.text("Limits.", "")
+        limit = rf"\lim_{{{page.writer.write(sp.Symbol(limits[0].size))} \to \infty}}"
+        page.display([page.valued(f"{limit} {symbols[x.measure]}", x.value) for x in limits])
 
 
-def _describe_general(page: _Page, formula: Formula, assumptions: Any) -> None:
-    page.text("Family.", "")
-    page.display([typed_line(page.writer, formula)])
-    if assumptions is not sp.true:
-        page.text("Assumptions.", "The results below hold for")
-        page.display([page.writer.write(assumptions)])
-
-
-def _describe_part(page: _Page, label: str, part: Any) -> None:
+def _describe_part(page: Page, label: str, part: Any) -> None:
     if label in _MATRIX_PARTS and isinstance(part, sp.MatrixBase):
         heading, sentence, name = _MATRIX_PARTS[label]
         page.text(heading, sentence)
-        page.display([f"{name} = {page.writer.write(part)}"])
+        page.matrix(name, part)
         return
-    page.text(escaped(label[0].upper() + label[1:], True) + ":", "")
+    page.text(escaped(label[0].upper() + label[1:], True) + ".", "")
     if label == "basis":
         page.display(function_lines(page.writer, part))
     else:
         page.display([page.writer.write(x) for x in (part if isinstance(part, list) else [part])])
+
+
+def _family_line(writer: Writer, family: Family) -> str | None:
+    if isinstance(family, WrittenModel):
+        return formula_line(writer, family.model)
+    return typed_line(writer, family.formula)
+
+
+def _describe_family(page: Page, family: Family) -> None:
+    if line := _family_line(page.writer, family):
+        page.text("Family.", "")
+        page.display([line])
+
+
+def _describe_assumptions(page: Page, found: Findings, subject: str) -> None:
+    if found.assumptions is not sp.true:
+        page.text("Assumptions.", f"{subject} below hold for")
+        page.display([page.writer.write(found.assumptions)])
 
 
 def family_report(
@@ -231,26 +211,28 @@ def family_report(
     standalone: bool,
     digits: int = 10,
 ) -> str:
-    page = _Page(title, digits)
-    if isinstance(family, WrittenModel):
-        _describe_ordinary(page, family, found.assumptions)
-    else:
-        _describe_general(page, family.formula, found.assumptions)
+    """The answer comes first, and the basis and its matrices after it."""
+    page = Page(title, digits)
+    page.writer.reserve(symbols_in(found))
+    line = _family_line(trial := Writer(), family) or ""
+    is_long = sum(len(lines_of(x)) for x in (line, *trial.definitions())) > _MOST_LINES_BEFORE_VERDICT
+    if not is_long:
+        _describe_family(page, family)
+    if not isinstance(family, WrittenModel):
+        _describe_assumptions(page, found, "The results")
     _describe_verdict(page, found, family)
-    if found.stated_range:
-        page.text("Stated range.", escaped(f"It is {_in_prose(found.stated_range[1], found, family)}.", True))
-        page.display([page.writer.write(found.stated_range[0])])
-    if found.measures:
-        page.text("Formal measures." if found.formal else "Measures of dependence.", "")
-        page.display([page.valued(MEASURE_SYMBOLS[name], value) for name, value in found.measures.items()])
-    if found.ranges:
-        page.text("Ranges", "over the admissible set:")
-        lines = [range_line(page.writer, extent) for extent in found.ranges.values()]
-        page.display(
-            lines + [line for extent in found.ranges.values() for line in page.certified_ends(extent)]
-        )
-    for label, part in found.parts.items():
+    _describe_set(page, found, family)
+    if isinstance(family, WrittenModel):
+        _describe_assumptions(page, found, "The measures, the basis and the matrix")
+    _describe_measures(page, found)
+    if is_long:
+        _describe_family(page, family)
+    if isinstance(family, WrittenModel):
+        _describe_functions(page, family.presentation)
+        _describe_gram(page, family.presentation, found.assumptions)
+        _describe_part(page, "matrix", family.general_matrix)
+    for label, part in sorted_parts(found).others.items():
         _describe_part(page, label, part)
     for note in found.notes:
-        page.text("Note:", escaped(note, True) + ".")
+        page.text("Note:", f"{_in_prose(note, found, family)}.")
     return page.finished(standalone)

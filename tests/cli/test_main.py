@@ -83,7 +83,7 @@ def test_claims(run, formula, claims, code, word):
         (["check", FGM, "--claim", "theta=[1,0]"], 2, "empty"),
         (["check", FGM, "--timeout", "0"], 2, "timeout"),
         (["check", "missing.toml"], 2, "cannot read"),
-        (["basis", "1", "1-4t+3t^2", "2t-3t^2"], 0, "2/15"),
+        (["basis", "1", "1-4t+3t^2", "2t-3t^2"], 0, "1/30 times"),
         (["basis", "1", "1-4t+3t^3"], 2, "-1/4"),
         (["basis", "--named", "haar:6"], 2, "power of 2"),
         (["basis", "--named", "bernstein:300", "--timeout", "0.5"], 3, "ran out of time"),

@@ -56,3 +56,5 @@ def test_reports_compile_and_fit_the_page(name, tmp_path):
     assert "Overfull" not in log, log[log.index("Overfull") :][:400]
     assert r"\input" not in source and source.isascii() and "\0" not in source
     assert "bernstein" not in name or "large" in name or "orthonormal" in name or r"\Gamma^{-1/2}" in source
+    if "Verdict" in source and "Basis." in source:
+        assert source.index("Verdict") < source.index("Basis.")

@@ -14,6 +14,7 @@ from ...calculus.writing import function_expr
 from ...exact.conditions import Values, conjunction, exceptional_values, implies, is_exception
 from ...reading.symbols import t
 from ..extremes.extreme_values import ExtremeValue, GreatestValue, LeastValue
+from .domain_forms import undominated
 from .shape_domain import ShapeDomain
 from .slope_values import Candidates, candidate_values
 
@@ -51,19 +52,6 @@ def _extreme_values(function: Function) -> list[sp.Expr]:
     return [LeastValue(body), GreatestValue(body)]
 
 
-def _undominated(values: list[sp.Expr], domain: ShapeDomain) -> list[sp.Expr]:
-    def at_most(x: sp.Expr, y: sp.Expr) -> bool:
-        return not any(z.has(ExtremeValue, sp.Min, sp.Max, sp.oo, -sp.oo) for z in (x, y)) and domain.at_most(
-            x, y
-        )
-
-    kept: list[sp.Expr] = []
-    for value in sorted(set(values), key=lambda x: (sp.count_ops(x), str(x))):
-        if not any(at_most(value, x) for x in kept):
-            kept = [x for x in kept if not at_most(x, value)] + [value]
-    return kept
-
-
 def _sizes(function: Function, found: Candidates | None, domain: ShapeDomain) -> dict[int, list[sp.Expr]]:
     """For each sign, values of sign·function among which is the greatest."""
     if found is None:
@@ -71,7 +59,7 @@ def _sizes(function: Function, found: Candidates | None, domain: ShapeDomain) ->
         return {-1: [-least], 1: [greatest]}
     sizes = {}
     for way in (-1, 1):
-        own = _undominated([way * x for x in found.values if domain.side(x) != -way], domain) or [sp.S.Zero]
+        own = undominated([way * x for x in found.values if domain.side(x) != -way], domain) or [sp.S.Zero]
         is_long = len(own) > 2 or (len(own) > 1 and sp.Tuple(*own).has(sp.Min, sp.Max))
         sizes[way] = [sp.Max(*own, evaluate=False)] if is_long else own
     return sizes
@@ -131,7 +119,7 @@ def reach_of(term: OneTerm, domain: ShapeDomain, strictly: bool = False, closed:
         and 0 not in domain.signs(term.scale)
         and (len(functions) == 1 or not any(_may_vanish(f, None, domain) for f in functions))
     )
-    rises, falls = (_undominated(products[way], inner) for way in (1, -1))
+    rises, falls = (undominated(products[way], inner) for way in (1, -1))
     return Reach(rises, falls, condition, else_unbounded, may_vanish)
 
 

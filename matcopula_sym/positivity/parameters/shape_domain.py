@@ -71,12 +71,12 @@ class ShapeDomain:
     def narrowed(self, *conditions: Boolean) -> "ShapeDomain":
         return ShapeDomain(sp.And(self.condition, *conditions))
 
-    def bounds(self, symbol: sp.Symbol) -> Bounds:
-        """An interval that holds every value of the symbol."""
+    def bounds(self, symbol: sp.Symbol, *unused: sp.Symbol) -> Bounds:
+        """An interval that holds every value of the symbol, found without the `unused` ones."""
         ends = {1: (-sp.oo, True), -1: (sp.oo, True)}
         if symbol.is_nonnegative:
             ends[1] = sp.S.Zero, bool(symbol.is_positive)
-        for fact in sp.And.make_args(self.condition):
+        for fact in (self._alone(x, symbol, unused) for x in sp.And.make_args(self.condition)):
             if fact.is_Equality and fact.lhs == symbol and fact.rhs.is_number:
                 return Bounds(fact.rhs, fact.rhs, False, False)
             if not isinstance(fact, sp.Gt | sp.Ge | sp.Lt | sp.Le) or fact.free_symbols != {symbol}:
@@ -88,6 +88,20 @@ class ShapeDomain:
                     if side * order(end, ends[side][0]) >= (0 if is_open else 1):
                         ends[side] = end, is_open
         return Bounds(ends[1][0], ends[-1][0], ends[1][1], ends[-1][1])
+
+    def _alone(self, fact: Boolean, symbol: sp.Symbol, unused: tuple[sp.Symbol, ...]) -> Boolean:
+        """What a linear fact in two symbols says of one: b ≥ 2, from b ≥ a and a ≥ 2."""
+        symbols = fact.free_symbols
+        if len(symbols) != 2 or symbol not in symbols or not isinstance(fact, sp.Gt | sp.Ge | sp.Lt | sp.Le):
+            return fact
+        gap, (other,) = fact.gts - fact.lts, symbols - {symbol}
+        line = None if other in unused or len(unused) > 2 else gap.as_poly(symbol, other)
+        if line is None or line.total_degree() != 1 or not all(c.is_Rational for c in line.coeffs()):
+            return fact
+        low, high, low_open, high_open = self.bounds(other, symbol, *unused)
+        end, is_open = (high, high_open) if line.coeff_monomial(other) > 0 else (low, low_open)
+        kind = sp.Gt if is_open or isinstance(fact, sp.Gt | sp.Lt) else sp.Ge
+        return fact if end.is_infinite else kind(gap.xreplace({other: end}), 0, evaluate=False)
 
     def is_positive(self, expr: sp.Expr) -> bool:
         return self.signs(expr) <= {1}

@@ -62,11 +62,23 @@ class MeasureRange:
     maximum_at: dict[str, sp.Expr]
 
     def __repr__(self) -> str:
-        ends = f"least at {point_text(self.minimum_at)}; greatest at {point_text(self.maximum_at)}"
+        ends = "; ".join(f"{words} {point_text(place)}" for words, place in places_of(self))
         if len(values := readable(self.values)) > _LONGEST_SHOWN and isinstance(self.values, sp.Interval):
             left, right = "(" if self.values.left_open else "[", ")" if self.values.right_open else "]"
             values = f"{left}{brief(self.minimum)}, {brief(self.maximum)}{right}"
         return f"MeasureRange({self.name} in {values}; {ends})"
+
+
+def places_of(extent: MeasureRange) -> list[tuple[str, dict[str, sp.Expr]]]:
+    """Where each end is, after the words that say whether it is attained."""
+    parts = extent.values.args if isinstance(extent.values, sp.Union) else [extent.values]
+    spans = [part for part in parts if isinstance(part, sp.Interval)]
+    open_below = any(span.left_open and span.start == extent.minimum for span in spans)
+    open_above = any(span.right_open and span.end == extent.maximum for span in spans)
+    return [
+        ("infimum (not attained) at" if open_below else "least at", extent.minimum_at),
+        ("supremum (not attained) at" if open_above else "greatest at", extent.maximum_at),
+    ]
 
 
 def _extremes_on_set(model: Model, name: str, solution: Solution) -> Iterator[tuple[Attained, Attained]]:
@@ -222,6 +234,14 @@ def _over_cut_region(model: Model, name: str) -> MeasureRange | None:
     return MeasureRange(name, values, values.args[0], values.args[1], least_at, greatest_at)
 
 
+def _written(value: Any, place: Values) -> sp.Expr:
+    """In terms of the one parameter's value there, rather than as a root of yet another polynomial."""
+    simplest, roots = simplest_form(value), sp.Tuple(*place.values()).atoms(sp.CRootOf)
+    if len(place) == 1 and simplest.has(sp.CRootOf) and (own := to_expr(value)).atoms(sp.CRootOf) <= roots:
+        return own
+    return simplest
+
+
 def measure_range(model: Model, name: str, admissible: Solution | None = None) -> MeasureRange:
     if not model.parameters:
         model.grounded_matrix()
@@ -243,7 +263,7 @@ def measure_range(model: Model, name: str, admissible: Solution | None = None) -
         return found
     else:
         pairs = [extremes_over_stated_region(model, measure(model, name))]
-    spans = reduce(union, ([(simplest_form(low[0]), simplest_form(high[0]))] for low, high in pairs))
+    spans = reduce(union, ([(_written(*low), _written(*high))] for low, high in pairs))
 
     def attaining(end: int, pick: Any) -> FrozenDict:
         best: Attained = pick((pair[end] for pair in pairs), key=lambda found: by_value(found[0]))

@@ -20,6 +20,7 @@ from ...exact.matrix import Mat
 from ...exact.provisos import deriving, domain, require
 from ...exact.scalar import denominator, generators_of, symbols_of, tidy, to_expr
 from ...positivity.parameters.clauses import readable_relation
+from ...positivity.parameters.domain_forms import on_domain
 from ...positivity.parameters.edges import edge_conditions, written
 from ...positivity.parameters.polytope import corner_values, linear_row, polytope
 from ...positivity.parameters.product_range import ShapedRange
@@ -41,7 +42,7 @@ from .admissible import (
     typed_poles,
 )
 from .implicit import implicit_region, is_explicit
-from .one_term import one_term_range
+from .one_term import one_term_range, shape_domain
 from .requirements import has_uniform_margins, judge, margin_obstacles, membership
 from .shape_sets import shape_set
 from .stretches import Stretch
@@ -118,7 +119,9 @@ def shaped_solution(model: Model, parameter: sp.Symbol | None = None) -> tuple[s
     if next(cases(model))[0] is sp.true:
         for candidate in [parameter] if parameter else _weights_first(model):
             if (found := one_term_range(model, candidate)) is not None:
-                return candidate, found._replace(low=_cancelled(found.low), high=_cancelled(found.high))
+                shapes = shape_domain(model, candidate).narrowed(found.condition)
+                low, high = (_cancelled(on_domain(end, shapes)) for end in found[:2])
+                return candidate, found._replace(low=low, high=high)
     return None
 
 

@@ -11,6 +11,8 @@ from ...clock import DEFAULT_TIMEOUT, within
 from ...errors import InputError
 from ...exact.conditions import conjunction
 from ...exact.scalar import tidy
+from ...positivity.parameters.domain_forms import on_domain
+from ...positivity.parameters.shape_domain import ShapeDomain
 from .candidate import Formula, Model
 from .construction import from_formula
 from .members import Values, assumptions, restricted, substituted
@@ -42,10 +44,13 @@ class WrittenModel:
 
     def formulas(self, work: Callable[[Model], list[sp.Expr]], timeout: float | None = None) -> list[sp.Expr]:
         """Right for every value of the parameters, or with a warning that says for which."""
-        return with_warning(
-            lambda: within(timeout, lambda: for_every_value(work, self.model), "finding the formula"),
-            self.model.stated,
+        stated = self.model.stated
+        found = with_warning(
+            lambda: within(timeout, lambda: for_every_value(work, self.model), "finding the formula"), stated
         )
+        if stated is sp.true:
+            return found
+        return [on_domain(x, ShapeDomain(stated)) if x.has(sp.Min, sp.Max, sp.Abs) else x for x in found]
 
     def _entries(self, member: Model) -> list[sp.Expr]:
         own, change = self.model.frame, self.presentation.change

@@ -1,0 +1,118 @@
+"""A region in two parameters, solved for one of them.
+
+>>> a, b = sp.symbols("a b", real=True)
+>>> solved_region(a**2 + b**2 <= 1, (a, b))
+(Abs(a) <= 1) & (Abs(b) <= sqrt(1 - a**2))
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cmp_to_key
+from itertools import groupby, pairwise
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ...calculus.cases import switches
+from ...exact.conditions import at_values
+from ...exact.convert import to_number
+from ...exact.roots import rational
+from ...exact.signs import sign
+from .line_sets import order, point_inside
+from .plane_cells import PlaneCells
+
+_MOST_PIECES = 3
+#: the ends of an interval of the second parameter, as formulas in the first, and whether each belongs to it
+_Section = tuple[sp.Expr, sp.Expr, bool, bool]
+
+
+def solved_region(region: Boolean, parameters: Sequence[sp.Symbol]) -> Boolean | None:
+    """Bounds on one parameter, and on the other in terms of it; `None` unless that is exactly the region."""
+    first, second = parameters
+    forms = [form for pair in ((first, second), (second, first)) if (form := _guess(region, *pair))]
+    for pieces, pair in sorted(forms, key=lambda form: (len(form[0]), sum(map(sp.count_ops, form[0])) // 8)):
+        solved = sp.Or(*pieces)
+        points = PlaneCells([region, solved], pair).points()
+        if all(at_values(region, point) is at_values(solved, point) for point in points):
+            return solved
+    return None
+
+
+def _branches(region: Boolean, y: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """(y as a formula, what must be positive for it to be real) on the curves of degree 1 or 2 in y."""
+    for gap in sorted(switches(region), key=sp.default_sort_key):
+        for factor in sp.Mul.make_args(sp.factor(gap)):
+            poly = factor.as_base_exp()[0].as_poly(y)
+            if poly is not None and poly.degree() == 1:
+                yield -poly.TC() / poly.LC(), sp.S.One
+            elif poly is not None and poly.degree() == 2:
+                a, b, c = poly.all_coeffs()
+                content, rest = sp.expand(b * b - 4 * a * c).as_content_primitive()
+                outside, inside = sp.sqrt(content).as_coeff_Mul()
+                root = outside * sp.sqrt(sp.expand(inside**2 * rest))
+                yield from ((_fraction(side * root - b, 2 * a), rest) for side in (-1, 1))
+
+
+def _fraction(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
+    """As one fraction, which SymPy would spread over the terms."""
+    content, top = top.primitive()
+    factor = content / bottom
+    if factor.is_Rational and factor.q > 1 and top.is_Add:
+        return sp.Mul(abs(factor), top if factor > 0 else -top, evaluate=False)
+    return factor * top
+
+
+def _section(
+    region: Boolean, branches: list[tuple[sp.Expr, sp.Expr]], at: dict[sp.Symbol, sp.Expr], y: sp.Symbol
+) -> list[_Section]:
+    """The intervals of the region on one vertical line."""
+    values = {-sp.oo: -sp.oo, sp.oo: sp.oo}
+    for formula, square in branches:
+        value = formula.xreplace(at)
+        is_real = sign(to_number(square.xreplace(at))) > 0 and not value.has(sp.zoo, sp.nan)
+        if is_real and all(order(value, known) for known in values.values()):
+            values[formula] = value
+    ends = sorted(values, key=cmp_to_key(lambda p, q: order(values[p], values[q])))
+
+    def holds(value: sp.Expr) -> bool:
+        return not value.is_infinite and at_values(region, {**at, y: value}) is sp.true
+
+    found: list[_Section] = []
+    for low, high in pairwise(ends):
+        if holds(rational(point_inside(values[low], values[high]))):
+            section = low, high, holds(values[low]), holds(values[high])
+            if found and found[-1][1] == low and section[2]:
+                before = found.pop()
+                section = before[0], high, before[2], section[3]
+            found.append(section)
+    return found
+
+
+def _between(x: sp.Symbol, low: sp.Expr, high: sp.Expr, has_low: bool, has_high: bool) -> Boolean:
+    above, below = sp.Ge if has_low else sp.Gt, sp.Le if has_high else sp.Lt
+    if low == -high and has_low == has_high and not high.is_infinite:
+        return below(sp.Abs(x), high, evaluate=False)
+    sides = ((above, low), (below, high))
+    return sp.And(*(kind(x, end, evaluate=False) for kind, end in sides if not end.is_infinite))
+
+
+def _guess(
+    region: Boolean, x: sp.Symbol, y: sp.Symbol
+) -> tuple[list[Boolean], tuple[sp.Symbol, sp.Symbol]] | None:
+    """From one line in each strip of the plane. It is wrong where the boundary has no such formula."""
+    cells, branches = PlaneCells([region], (x, y)), list(_branches(region, y))
+    cuts = [-sp.oo, *cells.cut_values(), sp.oo]
+    sections = [_section(region, branches, {x: rational(point_inside(*ends))}, y) for ends in pairwise(cuts)]
+
+    def is_met(k: int) -> bool:
+        points = cells.over(cells.cuts[k - 1]) if 0 < k < len(cuts) - 1 else ()
+        return any(at_values(region, point) is sp.true for point in points)
+
+    runs = [(list(strips), own) for own, strips in groupby(range(len(sections)), sections.__getitem__) if own]
+    if not 0 < sum(len(own) for _, own in runs) <= _MOST_PIECES:
+        return None
+    pieces = []
+    for strips, own in runs:
+        first, last = strips[0], strips[-1] + 1
+        across = _between(x, cuts[first], cuts[last], is_met(first), is_met(last))
+        pieces += [sp.And(across, _between(y, *section)) for section in own]
+    return pieces, (x, y)

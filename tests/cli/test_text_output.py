@@ -1,0 +1,47 @@
+import json
+
+import pytest
+import sympy as sp
+
+from matcopula_sym.cli.console import complain
+from matcopula_sym.cli.main import main
+
+LONG = [
+    ["check", "uv + theta u(1-u)(1+3u+u^3) v(1-v)(2-v^3)", "--digits", "120"],
+    ["check", "uv + uv(1-u)(1-v)(alpha + beta uv)"],
+    ["check", "uv + theta f(u)g(v)", "--function", "f,g"],
+    ["basis", "--named", "bernstein:9"],
+]
+
+
+@pytest.mark.parametrize("arguments", LONG, ids=" ".join)
+def test_lines_fit_and_the_answer_is_first(arguments, capsys):
+    assert main(arguments) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert max(map(len, lines)) <= 100 and sum("CRootOf" in line for line in lines) <= 1
+    labels, wanted = (
+        [line[:12].strip() for line in lines],
+        ["verdict", "admissible", "rho", "basis", "matrix"],
+    )
+    assert arguments[0] == "basis" or [x for x in labels if x in wanted] == wanted
+
+
+def test_a_long_complaint_fits(capsys):
+    complain(message := "error: " + "it is far too long; " * 20)
+    text = capsys.readouterr().err
+    assert max(map(len, text.splitlines())) <= 100 and text.split()[1:] == message.split()
+
+
+def test_an_open_end_is_marked(capsys):
+    main(["check", "uv(1 + theta(1-u^k)(1-v^k))", "--assume", "1 < k <= 2"])
+    assert "infimum (not attained) at k = 1, theta = -1" in capsys.readouterr().out
+
+
+def test_the_solved_region_reads_back(capsys):
+    main(["check", "uv + uv(1-u)(1-v)(a + b uv)", "--json"])
+    solved, (a, b) = sp.sympify(json.loads(capsys.readouterr().out)["solved"]), sp.symbols("a b")
+    # The set of Huang and Kotz (1984).
+    for x in (-1, 0, sp.Rational(1, 2), 1):
+        low, high, step = -1 - x, (3 - x + sp.sqrt(9 - 6 * x - 3 * x**2)) / 2, sp.Rational(1, 10**6)
+        inside = [solved.subs(a, x).subs(b, y) for y in (low - step, low, high, high + step)]
+        assert inside == [False, True, True, False]
