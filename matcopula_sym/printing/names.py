@@ -65,9 +65,9 @@ def _as_multiple(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 def _by_cases(values: sp.Basic) -> sp.Basic:
     """An interval whose ends have the same cases, as an interval for each case."""
-    if not isinstance(values, sp.Interval) or not all(isinstance(x, sp.Piecewise) for x in values.args[:2]):
+    if not isinstance(values, sp.Interval) or [type(x) for x in ends_of(values)] != [sp.Piecewise] * 2:
         return values
-    lows, highs = (end.args for end in values.args[:2])
+    lows, highs = (end.args for end in ends_of(values))
     is_closed = not (values.left_open or values.right_open)
     if not is_closed or [case.cond for case in lows] != [case.cond for case in highs]:
         return values

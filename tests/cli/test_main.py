@@ -107,7 +107,7 @@ def test_certificates(run, tmp_path):
     assert run("check", FGM, "--set", "theta=0", "--certificate", path)[0] == 2
     path.write_text(path.read_text().replace("u*v + ", "u*v - "))
     assert run("recheck", path)[0] == 1
-    assert "no certificate" in run("check", FGM, "--certificate", tmp_path / "none.json")[1]
+    assert "no certificate" in run("check", TWO_PARAMETER, "--certificate", tmp_path / "none.json")[1]
     assert not (tmp_path / "none.json").exists()
 
 

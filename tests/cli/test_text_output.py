@@ -10,6 +10,7 @@ LONG = [
     ["check", "uv + theta u(1-u)(1+3u+u^3) v(1-v)(2-v^3)", "--digits", "120"],
     ["check", "uv + uv(1-u)(1-v)(alpha + beta uv)"],
     ["check", "uv + theta f(u)g(v)", "--function", "f,g"],
+    ["check", "c(u,v) = 1 + 2 rho cos(2pi(v-u) - mu)"],
     ["basis", "--named", "bernstein:9"],
 ]
 
