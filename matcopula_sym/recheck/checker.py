@@ -89,7 +89,9 @@ def _confirm_claim(family: Family, certificate: dict) -> str:
 
 def _confirm_refutation(family: Family, certificate: dict) -> str:
     texts = _fields(certificate["values"], '"values"', *family.parameters) if family.parameters else []
-    values = {name: family.field.expr(family.field.read(x)) for name, x in zip(family.parameters, texts)}
+    values = dict(zip(family.parameters, map(read_expression, texts)))
+    if not all(x.is_number and x.is_real for x in values.values()):
+        raise Rejected("the value of a parameter is not a real number")
     grid, named = family.grid(values), ", ".join(f"{name} = {x}" for name, x in values.items())
     start = "is not that of a copula" + f" at {named}" * bool(values)
     if "witness" not in certificate:
@@ -102,7 +104,8 @@ def _confirm_refutation(family: Family, certificate: dict) -> str:
     )
     x, y = map(read_expression, point)
     value = grid.density_at(x, y)
-    if grid.sign(value - read_expression(certificate["value"])) != 0 or grid.sign(value) != -1:
+    error = value - read_expression(certificate["value"])
+    if family.field.sign_of(error) != 0 or family.field.sign_of(value) != -1:
         raise Rejected(f"the density at the witness is {value}, not the negative value stated")
     return f"{start}: its density is {value} at u = {x}, v = {y}"
 

@@ -38,13 +38,11 @@ class Family:
         return self._grids[key]
 
     def _has_value(self, part: sp.Expr, moves: dict) -> bool:
-        if (
-            part.is_Pow
-            and part.exp.xreplace(moves).is_negative
-            and (base := part.base.xreplace(moves)).is_number
-        ):
-            return bool(self.field.sign(self.field.of(base)))
-        return not part.xreplace(moves).has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+        value = part.xreplace(moves)
+        if not value.is_number:
+            return not value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
+        is_quotient = part.is_Pow and part.exp.xreplace(moves).is_negative
+        return bool(value.is_real and (not is_quotient or self.field.sign_of(part.base.xreplace(moves))))
 
     def on(self, ranges: dict[str, Any]) -> tuple[Grid, Box]:
         """The grid, with each range of one value put in; and the ranges that its density depends on."""

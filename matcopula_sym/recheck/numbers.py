@@ -44,6 +44,8 @@ class Field:
             raise Rejected(f"a number must be given as text, not as {type(text).__name__}")
         if re.fullmatch(r"-?[0-9]+([./][0-9]+)?", text):
             return ONE * fmpq(*Fraction(text).as_integer_ratio())
+        if not re.fullmatch(r"([-+*/(). 0-9]|sqrt|pi)+", text):  # it is quoted, so it must say nothing else
+            raise Rejected(f"{text!r} is not a number made of rationals, square roots and pi")
         return self.of(read_expression(text))
 
     def of(self, expr: sp.Expr) -> Poly:
@@ -131,6 +133,14 @@ class Field:
         if first * second >= 0:
             return first or second
         return first * self.sign(self.reduced(a**2 - (b * root) ** 2))
+
+    def sign_of(self, number: sp.Expr) -> int | None:
+        """Beyond square roots, as with cos(π/7), SymPy decides if it can."""
+        try:
+            return self.sign(self.of(number))
+        except Rejected:
+            number = sp.expand(number)
+            return 0 if number == 0 else 1 if number.is_positive else -1 if number.is_negative else None
 
     def expr(self, value: Poly) -> sp.Expr:
         terms = (

@@ -53,9 +53,15 @@ def _require_polynomial(expr: sp.Expr) -> None:
         _require_polynomial(part)
 
 
+def is_quotient(expr: sp.Expr) -> bool:
+    """Such as sin(3πu)/sin(πu). It stands for its limit where it is 0/0."""
+    return any(p.exp.is_negative and p.base.has(u, v) for p in expr.atoms(sp.Pow))
+
+
 def _expanded(expr: sp.Expr) -> sp.Expr:
     """Zero only if the function is zero."""
-    return sp.expand(expr.rewrite([sp.sin, sp.cos], sp.exp))
+    waves = expr.rewrite([sp.sin, sp.cos], sp.exp)
+    return sp.expand(sp.cancel(waves) if is_quotient(expr) else waves)
 
 
 @cache
@@ -142,7 +148,9 @@ class Grid:
         """From a closed cell that holds the point, on which the density is continuous."""
         for (a, b), expr in self.smooth.items():
             if a[0] <= x <= a[1] and b[0] <= y <= b[1]:
-                return self._density(expr).xreplace({u: x, v: y})
+                if not is_quotient(expr):
+                    return self._density(expr).xreplace({u: x, v: y})
+                return sp.expand_complex(self._density(self.formulas[a, b]).xreplace({u: x, v: y}))
         raise Rejected("the witness is outside the square")
 
     def _margin_gaps(self) -> Iterator[tuple[str, sp.Expr]]:
@@ -190,18 +198,10 @@ class Grid:
                     own[powers] = own.get(powers, 0) + part
             yield name, list(found.values())
 
-    def sign(self, number: sp.Expr) -> int | None:
-        """Beyond square roots, as with cos(π/7), SymPy decides if it can."""
-        try:
-            return self.field.sign(self.field.of(number))
-        except Rejected:
-            number = sp.expand(number)
-            return 0 if number == 0 else 1 if number.is_positive else -1 if number.is_negative else None
-
     def failed_margin(self) -> str | None:
         """The first condition on the margins that fails: a quantity that should be zero and is not."""
         for name, polynomials in self.margins():
-            signs = {self.sign(c) for own in polynomials for c in own.values()}
+            signs = {self.field.sign_of(c) for own in polynomials for c in own.values()}
             if signs & {-1, 1}:
                 return name
             if None in signs:

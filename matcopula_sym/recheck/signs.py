@@ -3,17 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from .numbers import ONE, RING, ZERO, Field, Poly, Rejected, Y
+from .numbers import ONE, RING, ZERO, Field, Poly, Rejected, X, Y
 
 #: The rational coefficients of xʲyᵏ, for each product of roots.
 Tables: TypeAlias = dict[tuple, fmpq_mat]
-#: Degree times bits. FLINT cannot be interrupted, and past this it may not return for minutes.
-_LARGEST_RESULTANT = 3 * 10**7
+#: Of a resultant. Past these, a single step of FLINT may not return for minutes.
+_MOST_BITS, _MOST_TERMS = 3 * 10**8, 5000
 
 
 def tables_of(poly: Poly) -> Tables:
@@ -78,21 +78,35 @@ def line_of(field: Field, poly: Poly) -> fmpq_poly:
 
 
 def _between_roots(line: fmpq_poly) -> list[fmpq]:
-    """A rational in each open interval that the roots cut (0, 1) into."""
-    line *= fmpq_poly([0, -1, 1])
+    """A rational in each open interval that the roots cut (0, 1) into, by Descartes' rule of signs."""
     line //= line.gcd(line.derivative())
-    # FLINT returns disjoint balls, and gives exactly the real roots an imaginary part of zero.
-    balls = sorted(
-        (root.real for root, _ in line.complex_roots() if root.imag.is_zero()), key=lambda ball: ball.mid()
-    )
-    ends = [(ball.mid().fmpq() - ball.rad().fmpq(), ball.mid().fmpq() + ball.rad().fmpq()) for ball in balls]
-    points = []
-    for (_, low), (high, _) in pairwise(ends):
-        if not low < high:
-            raise Rejected("two roots could not be told apart")
-        unit = fmpq(1, 2 ** (2 / (high - low)).ceil().bit_length())
-        points.append(((low / unit).floor() + 1) * unit)
-    return [point for point in points if 0 < point < 1]
+    pending, points = [(fmpq(0), fmpq(1))], []
+    while pending:
+        low, high = pending.pop()
+        moved = fmpz_poly(line(fmpq_poly([low, high - low])).numer().coeffs()[::-1])(fmpz_poly([1, 1]))
+        changes = sum(a != b for a, b in pairwise(c > 0 for c in moved.coeffs() if c))
+        if changes == 1 and low > 0 and high < 1:  # one root, and no cut is a root
+            points += [low] if points else [low, high]
+        elif changes:
+            cut = next(x for k in count(1) if line(x := low + (high - low) / 2**k))
+            pending += [(low, cut), (cut, high)]  # so the last root comes first
+    return points or [fmpq(1, 2)]
+
+
+def _discriminant(field: Field, curve: Poly) -> Poly:
+    """The resultant in y of the curve and its derivative. By interpolation: FLINT cannot be interrupted."""
+    height, width = map(int, curve.degrees()[-2:])
+    degree = (2 * height - 1) * width
+
+    def lagrange(start: int, stop: int) -> tuple[Poly, Poly]:
+        if stop - start > 1:
+            (a, p), (b, q) = lagrange(start, (start + stop) // 2), lagrange((start + stop) // 2, stop)
+            return a * q + b * p, p * q
+        line = curve.subs({"x": (node := start - degree // 2)})
+        value = line.resultant(line.derivative("y"), "y") if line.degrees()[-2] == height else ZERO
+        return field.reduced(value) * (-1) ** start * math.comb(degree, start), X - node
+
+    return lagrange(0, degree + 1)[0] / math.factorial(degree) if height else ONE
 
 
 def critical(field: Field, curve: Poly) -> Poly:
@@ -100,18 +114,20 @@ def critical(field: Field, curve: Poly) -> Poly:
     for edge in (Y, 1 - Y):
         while curve and curve % edge == 0:
             curve /= edge
-    *roots, height, width = map(int, curve.degrees())
-    bits = max(c.height_bits() for c in curve.coeffs()) + height
-    if 4 * height**2 * width * bits * 4 ** sum(roots) > _LARGEST_RESULTANT:
+    *roots, height, width = (int(n) + 1 for n in curve.degrees())
+    bits, terms = max(c.height_bits() for c in curve.coeffs()) + height, math.prod(roots)
+    if (
+        4 * height**2 * width * bits * terms**2 > _MOST_BITS
+        or terms * height ** (terms.bit_length() - 1) > _MOST_TERMS
+    ):
         raise Rejected("the polynomial is too large for a proof by regions")
-    meeting = curve.resultant(curve.derivative("y"), "y") if height else ONE
-    return field.reduced(curve.subs({"y": 0}) * curve.subs({"y": 1}) * meeting)
+    return field.reduced(curve.subs({"y": 0}) * curve.subs({"y": 1}) * _discriminant(field, curve))
 
 
 def negative_points(field: Field, poly: Poly) -> Iterator[tuple[fmpq, fmpq]]:
     """Tests the polynomial, less its squared factors, in each region of the square that its zeros leave."""
     content, factors = poly.factor()
-    odd = [f for f, count in factors if count % 2]
+    odd = [f for f, power in factors if power % 2]
     signed, curve = field.product(odd) * content, field.product(f for f in odd if any(f.degrees()[-2:]))
     if not (across := critical(field, curve)):  # a repeated factor that shows only with the roots' values
         if not (curve := field.norm(curve)):

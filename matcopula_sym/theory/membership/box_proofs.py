@@ -25,17 +25,17 @@ _DEEPEST = 40
 
 
 def decimal_bracket(value: sp.Expr) -> tuple[str, str]:
-    """Neighbours around an irrational number, with 30 decimals, and more if it is small."""
+    """Neighbours low ≤ value < high, with 30 decimals, and more if it is small."""
     low, high = rational_bounds(to_number(value), 128)
-    places = BRACKET_DIGITS + next(k for k in count() if k > 1000 or max(-low, high) * 10 ** (k + 1) >= 1)
-    for bits in (128, 192, 512, 4096):
+    places = BRACKET_DIGITS + next(k for k in count() if not 0 < max(-low, high) * 10 ** (k + 1) < 1)
+    for bits in (128, 256, 1024, 8192):
         floors = {int((end * 10**places).floor()) for end in rational_bounds(to_number(value), bits)}
         if len(floors) == 1:
-            return decimal_text(min(floors), places), decimal_text(min(floors) + 1, places)
+            return _decimal_text(min(floors), places), _decimal_text(min(floors) + 1, places)
     raise UndecidedError("the digits of an end could not be found")
 
 
-def decimal_text(units: int, places: int) -> str:
+def _decimal_text(units: int, places: int) -> str:
     whole, rest = divmod(abs(units), 10**places)
     return f"{'-' * (units < 0)}{whole}.{rest:0{places}d}"
 

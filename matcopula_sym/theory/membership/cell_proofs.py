@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from itertools import product
 from typing import Any
 
@@ -63,12 +64,14 @@ def _proof(field: Field, poly: Poly, is_known: bool) -> Any:
 
 def proved_cells(grid: Grid, polys: Sequence[Poly], is_known: bool) -> list[dict[str, Any]] | None:
     """With `is_known`, the last resort is named without being tried."""
-    cells = []
+    cells, proofs = [], {}
     for patch, poly in zip(grid.patches, polys):
-        if (proof := _proof(grid.field, poly, is_known)) is None:
+        if (key := str(poly)) not in proofs:  # a function of u − v repeats along the diagonals
+            proofs[key] = _proof(grid.field, poly, is_known)
+        if (proof := proofs[key]) is None:
             return None
         rows = [list(map(grid.field.text, row)) for row in rows_of(tables_of(poly))]
-        cells.append({**patch.place(), "polynomial": rows, "proof": proof})
+        cells.append({**patch.place(), "polynomial": rows, "proof": deepcopy(proof)})
     return cells
 
 

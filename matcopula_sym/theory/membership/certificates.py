@@ -7,12 +7,13 @@ import sympy as sp
 
 from ...clock import DEFAULT_TIMEOUT, seconds_left, stage, within
 from ...errors import InputError, MatcopulaError, UndecidedError
-from ...exact.conditions import at_values
+from ...exact.conditions import at_values, implies
 from ...printing.text import formula_text, readable
 from ...reading.symbols import name_key, u, v
 from ...recheck.checker import FORMAT, confirm
 from ...recheck.families import Family, controls
 from ...recheck.numbers import Rejected
+from ...recheck.pieces import is_quotient
 from ...verdict import Verdict
 from ..model.candidate import Formula, Model
 from ..model.construction import from_formula
@@ -54,10 +55,9 @@ def _refutation(family: Family, verdict: Verdict) -> dict[str, Any]:
     witness = {name_key(name): x for name, x in (verdict.witness or {}).items()}
     if missing := [name for name in family.parameters if name_key(name) not in witness]:
         raise UndecidedError(f"the refutation gives {missing[0]} no value")
-    field = family.field
-    values = {name: field.of(witness[name_key(name)]) for name in family.parameters}
-    grid = family.grid({name: field.expr(x) for name, x in values.items()})
-    body: dict[str, Any] = {"values": {name: field.text(x) for name, x in values.items()}} if values else {}
+    values = {name: witness[name_key(name)] for name in family.parameters}
+    grid = family.grid(values)
+    body: dict[str, Any] = {"values": {name: formula_text(x) for name, x in values.items()}} if values else {}
     if "u" not in witness:
         return body | {"failure": grid.failed_margin()}
     point = {name: witness[name] for name in "uv"}
@@ -92,7 +92,7 @@ class Certifier:
         text, family = _read_back(formula)
         if family.parameters and not self._is_about_the_formula():
             return None
-        kind = "ranges" if family.parameters else None
+        kind = "ranges" if family.parameters else "member" if is_quotient(family.statement.expr) else None
         if status == "refuted":
             return _written(formula, text, kind, status, _refutation(family, self._verdict))
         if family.parameters:
@@ -104,12 +104,14 @@ class Certifier:
         if (cells := proved_cells(grid, polys, True)) is None:
             return None
         is_rational = all(degree <= 0 for poly in polys for degree in poly.degrees()[:-2])
-        return _written(formula, text, None if is_rational else "member", status, {"cells": cells})
+        return _written(formula, text, kind if is_rational else "member", status, {"cells": cells})
 
     def _is_about_the_formula(self) -> bool:
         """A model that is written out gives its members only where its needs hold."""
         if isinstance(model := self._source, Formula) or model.formula or not model.needs:
             return True
+        if self._verdict.status == "proved":
+            return implies(sp.true if self._claim is None else self._claim, sp.And(*model.needs))
         witness = self._verdict.witness or {}
         values = {s: witness[s.name] for s in model.names if s.name in witness}
         return at_values(sp.And(*model.needs), values) is sp.true

@@ -8,7 +8,6 @@ import sympy as sp
 
 from ...errors import UndecidedError
 from ...positivity.parameters.line_sets import order
-from ...recheck.checker import BRACKET_DIGITS
 from ...recheck.families import Family, margin_obstacles, negative_beyond
 from ...recheck.numbers import ONE, ZERO, Field, Poly, Rejected
 from ...recheck.pieces import Grid, Parts
@@ -79,10 +78,10 @@ def _end(grid: Grid, end: sp.Expr, side: int) -> tuple[str, Ray]:
     """The last value to prove, and the refutation of what lies past it: exact, or else a bracket."""
     if (text := exact_text(end)) and (ray := _first_ray(_touching(grid, text), text, side)):
         return text, ray
-    if end.is_Rational:
-        inner, outer = str(end), str(end + side * min(abs(end) or 1, sp.S.One) / 10**BRACKET_DIGITS)
-    else:
-        inner, outer = decimal_bracket(end)[::side]
+    inner, outer = (
+        text if side > 0 else f"-{text}".removeprefix("--") for text in decimal_bracket(side * end)
+    )
+    inner = str(end) if end.is_Rational else inner
     if ray := _first_ray(_failing(grid, grid.field.read(outer)), outer, side):
         return inner, ray
     raise UndecidedError(f"no one point of the square was found to refute every value past {outer}")
