@@ -63,11 +63,16 @@ class Verdict:
     def certificate(self) -> Any:
         """A dict to save as JSON, which `mc.recheck` confirms; or `None` if this verdict has none.
 
-        One needs a polynomial, piecewise polynomial or trigonometric density with rational coefficients,
-        and a value for every parameter.
+        The density must be polynomial, piecewise polynomial or trigonometric, with coefficients made of
+        rationals, square roots and π. A proved claim must be a box, or several, and the formula a polynomial
+        in the parameters that range over it. A refutation names the parameter values.
 
-        >>> mc.families.fgm(1).verify().certificate["status"]
+        >>> mc.families.fgm("1/sqrt(2)").verify().certificate["status"]
         'proved'
+        >>> mc.families.fgm().verify(theta=(0, 1)).certificate["ranges"]
+        [{'theta': ['0', '1']}]
+        >>> mc.families.fgm().verify(theta=(0, 2)).certificate["values"]
+        {'theta': '2'}
         """
         return self._certify() if self._certify else None
 

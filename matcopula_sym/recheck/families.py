@@ -31,8 +31,12 @@ class Family:
         if (key := tuple(values.items())) not in self._grids:
             moves, formula = {self.parameters[name]: x for name, x in values.items()}, self.statement.expr
             # Part by part, since SymPy takes 1/(1 + 1/0) for 0.
-            for part in formula.atoms(sp.Pow, sp.Function) if moves else ():
-                if part.has(*moves) and not self._has_value(part, moves):
+            for part in sp.postorder_traversal(formula) if moves else ():
+                if (
+                    isinstance(part, sp.Pow | sp.Function)
+                    and part.has(*moves)
+                    and not self._has_value(part, moves)
+                ):
                     raise Rejected(f"{part} has no value there")
             self._grids[key] = Grid(formula.xreplace(moves), self.kind, self.field)
         return self._grids[key]

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -19,6 +21,7 @@ RING = fmpq_mpoly_ctx.get((*(f"s{k}" for k in range(_ROOTS)), "q", "p", "i", "y"
 ZERO, ONE = RING.constant(0), RING.constant(1)
 _PI_NEAR = fmpq(str(sp.Rational(sp.pi.evalf(140))))
 _PI_BELOW, _PI_ABOVE = _PI_NEAR - fmpq(1, _UNIT), _PI_NEAR + fmpq(1, _UNIT)
+_parsed = lru_cache(256)(read_expression)
 
 #: A number, or a polynomial in x and y over the numbers.
 Poly: TypeAlias = fmpq_mpoly
@@ -46,7 +49,7 @@ class Field:
             return ONE * fmpq(*Fraction(text).as_integer_ratio())
         if not re.fullmatch(r"([-+*/(). 0-9]|sqrt|pi)+", text):  # it is quoted, so it must say nothing else
             raise Rejected(f"{text!r} is not a number made of rationals, square roots and pi")
-        return self.of(read_expression(text))
+        return self.of(_parsed(text))
 
     def of(self, expr: sp.Expr) -> Poly:
         if expr.is_Rational or expr is sp.pi:
@@ -85,7 +88,7 @@ class Field:
             poly %= _SYMBOLS[place] ** 2 - square
         return poly % (_PI * _OVER_PI - 1) % (IMAGINARY**2 + 1)
 
-    def product(self, factors: Any) -> Poly:
+    def product(self, factors: Iterable[Poly]) -> Poly:
         result = ONE
         for factor in factors:
             result = self.reduced(result * factor)

@@ -61,7 +61,11 @@ def is_quotient(expr: sp.Expr) -> bool:
 def _expanded(expr: sp.Expr) -> sp.Expr:
     """Zero only if the function is zero."""
     waves = expr.rewrite([sp.sin, sp.cos], sp.exp)
-    return sp.expand(sp.cancel(waves) if is_quotient(expr) else waves)
+    if not is_quotient(expr):
+        return sp.expand(waves)
+    if any(abs(n.p) > _MOST_WAVES for wave in waves.atoms(sp.exp) for n in wave.expand().atoms(sp.Rational)):
+        raise Rejected("the frequency of a wave is too high")
+    return sp.expand(sp.cancel(waves))
 
 
 @cache

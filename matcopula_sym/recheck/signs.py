@@ -80,7 +80,8 @@ def line_of(field: Field, poly: Poly) -> fmpq_poly:
 def _between_roots(line: fmpq_poly) -> list[fmpq]:
     """A rational in each open interval that the roots cut (0, 1) into, by Descartes' rule of signs."""
     line //= line.gcd(line.derivative())
-    pending, points = [(fmpq(0), fmpq(1))], []
+    pending = [(fmpq(0), fmpq(1))]
+    points: list[fmpq] = []
     while pending:
         low, high = pending.pop()
         moved = fmpz_poly(line(fmpq_poly([low, high - low])).numer().coeffs()[::-1])(fmpz_poly([1, 1]))

@@ -81,11 +81,16 @@ class Certifier:
     def __call__(self) -> dict[str, Any] | None:
         if self._verdict.status == "undecided":
             return None
-        seconds = DEFAULT_TIMEOUT if self._claim is not None and seconds_left() == math.inf else None
         try:
-            return within(seconds, self._write, "writing the certificate")
+            return within(self._seconds(), self._write, "writing the certificate")
         except MatcopulaError:
             return None
+
+    def _seconds(self) -> float | None:
+        """A property takes no timeout. One member with rational coefficients needs none."""
+        expr = self._formula().expr
+        is_plain = not is_quotient(expr) and all(power.exp.is_Integer for power in expr.atoms(sp.Pow))
+        return None if (is_plain and self._claim is None) or seconds_left() < math.inf else DEFAULT_TIMEOUT
 
     def _write(self) -> dict[str, Any] | None:
         formula, status = self._formula(), self._verdict.status
