@@ -245,7 +245,8 @@ def test_a_set_with_no_certificate_names_the_cause(family, error, why):
 
 
 def test_a_pickled_verdict_keeps_its_certificate():
-    assert pickle.loads(pickle.dumps(VERDICTS["range"]())).certificate == made("range")
+    verdict = mc.families.fgm(sp.Symbol("theta", positive=True)).verify(theta=(0, 1))
+    assert pickle.loads(pickle.dumps(verdict)).certificate["ranges"] == [{"theta": ["0", "1"]}]
 
 
 def test_stored_certificates_of_version_two_recheck():

@@ -1,6 +1,7 @@
 """Writing certificates. The checker says what needs a proof; the search supplies each one."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -22,7 +23,7 @@ from .box_proofs import box_proof, boxes_of
 from .cell_proofs import proved_cells
 from .requirements import judge, membership
 from .set_proofs import set_proof
-from .stretches import Stretch, is_whole, own_conditions, own_side, where
+from .stretches import WHOLE_LINE, Stretch, is_whole, own_conditions, own_side, where
 
 
 def stated_formula(model: Model) -> Formula:
@@ -75,8 +76,12 @@ class Certifier:
         return self._source if isinstance(self._source, Formula) else stated_formula(self._source)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        source = self._formula() if self._claim is None else self._source
-        return Certifier, (source, self._verdict, self._claim)
+        if self._claim is None:
+            return Certifier, (self._formula(), self._verdict)
+        # Unpickling would turn a ≥ 0 into True for a positive symbol.
+        signed = (s for s in self._claim.free_symbols if own_side(s) != WHOLE_LINE)
+        plain = {s: sp.Symbol(s.name, **{"integer" if s.is_integer else "real": True}) for s in signed}
+        return Certifier, (self._source, self._verdict, self._claim.xreplace(plain))
 
     def __call__(self) -> dict[str, Any] | None:
         if self._verdict.status == "undecided":
@@ -149,7 +154,10 @@ def set_certificate(model: Model) -> dict[str, Any]:
     try:
         text, family = _read_back(formula)
         family.grid({}).patches  # noqa: B018  # what the checker cannot take is refused before the search
-        free = from_formula(Formula(formula.kind, family.statement.expr), sp.true)
+        if model.is_plain and own_side(names[0]) == WHOLE_LINE:
+            free = replace(model, stated=sp.true)
+        else:  # the model may rest on what was assumed
+            free = from_formula(Formula(formula.kind, family.statement.expr), sp.true)
         if free.parameters:
             spans = solve_one(membership, free).spans
         else:
