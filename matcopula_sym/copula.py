@@ -466,8 +466,8 @@ class MatrixCopula(Immutable):
     def certificate(self, timeout: Seconds = DEFAULT_TIMEOUT) -> dict[str, Any]:
         """Of the admissible set of one linear parameter: a dict for JSON, which `mc.recheck` confirms.
 
-        An irrational end is bracketed to 30 digits. The density must be polynomial, piecewise polynomial or
-        trigonometric, with rational coefficients or square roots; otherwise an error names the cause.
+        An end is exact if square roots give it, and else bracketed to 30 digits. The density must be
+        piecewise polynomial or trigonometric; otherwise an error names the cause.
 
         >>> mc.recheck(mc.families.fgm().certificate()).status
         'proved'
