@@ -6,7 +6,7 @@ from ..basis import Basis
 from ..copula import MatrixCopula, questions_of
 from ..printing.text import readable
 from ..report.analysis import Findings
-from ..report.wording import solved_form, sorted_parts, symbols_in, without_set
+from ..report.wording import shown_assumptions, solved_form, sorted_parts, symbols_in, without_set
 from ..theory.measures.family_range import places_of
 from ..theory.membership.implicit import explicit_part
 from ..theory.model.written import WrittenModel
@@ -81,7 +81,7 @@ def family_text(copula: MatrixCopula, found: Findings, name: str | None, decimal
     if formula := found.formula:
         screen.add("read as", [f"{'C' if formula.kind == 'cdf' else 'c'}(u, v) = {readable(formula.expr)}"])
     if found.assumptions is not sp.true:
-        screen.add("assuming", [plain(found.assumptions)])
+        screen.add("assuming", [plain(shown_assumptions(found))])
     _add_verdict(screen, found)
     _add_set(screen, found)
     _add_measures(screen, found)

@@ -32,6 +32,7 @@ from .signs import rational_bounds
 # A resultant estimated to cost more than this goes by evaluation and interpolation.
 _LARGEST_DIRECT_COST = 3e7
 _HIGHEST_SIMPLIFIED_DEGREE = 400
+_BITS_FOR_AN_OPERATION = 12
 _HIGHEST_DEGREE_OF_SURDS = 16
 #: A spare variable.
 UNKNOWN = generator_for(sp.Dummy("x", real=True))
@@ -230,8 +231,12 @@ def simplest_form(value: Number) -> sp.Expr:
     if not generators or many_surds or isinstance(written, sp.CRootOf) or degree > _HIGHEST_SIMPLIFIED_DEGREE:
         return written
     root = as_root(value, UNKNOWN).as_expr()
-    short = not written.has(sp.CRootOf, sp.sin, sp.cos) and sp.count_ops(written) < 12
-    return written if short and isinstance(root, sp.CRootOf) else root
+    if not (roots := root.atoms(sp.CRootOf)) or written.has(sp.CRootOf, sp.sin, sp.cos):
+        return root
+    bits = sum(int(c).bit_length() for x in roots for c in x.poly.coeffs())
+    size = sp.count_ops(written)
+    is_short = (size < 12 and root in roots) or _BITS_FOR_AN_OPERATION * max(size, 20) < bits
+    return written if is_short else root
 
 
 def of_root(root: RealRoot) -> Any:

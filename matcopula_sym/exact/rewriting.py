@@ -34,6 +34,9 @@ def rebuilt(node: sp.Basic, parts: Sequence[sp.Basic]) -> Any:
         return node
     if isinstance(node, _BARE):
         return sp.Basic.__new__(node.func, *parts)
+    is_fraction = node.is_Mul and len(parts) == 2 and parts[0].is_Rational and node.args[1].is_Add
+    if is_fraction and parts[1].is_Add:  # SymPy would spread it over the terms
+        return sp.Mul(*parts, evaluate=False)
     return node.func(*parts, evaluate=False) if isinstance(node, _UNEVALUATED) else node.func(*parts)
 
 

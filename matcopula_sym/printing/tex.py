@@ -30,6 +30,7 @@ _MOST_ROWS = 10
 _MOST_NAMED_ENTRIES = 21
 _WIDEST_ENTRY = 24
 _WIDEST_FRACTION = 44
+_SHORT = 18
 _MOST_POLYNOMIAL_DIGITS = 2500
 _DIGITS_SECONDS = 10.0
 _LAMBDA = sp.Symbol("lambda")
@@ -71,6 +72,7 @@ def _joined(parts: Iterable[str]) -> str:
 def _bracketed(inner: str) -> str:
     if r"\begin" in inner and width(inner) < _WIDEST_FRACTION:
         return rf"\left({inner}\right)"
+    inner = inner.replace(BREAK, "") if width(inner) < _SHORT else inner
     # Fixed sizes, since a line may break inside.
     size = r"\Big" if re.search(r"\\(frac|sum|int)", inner) else r"\big" if "(" in inner else ""
     return rf"{size}l({inner}{size}r)" if size else f"({inner})"
@@ -109,6 +111,9 @@ class Writer(LatexPrinter):
             name = self._print_Symbol(sp.Symbol(found.function.name))
             return name + "'" * found.order + _bracketed(self.write(found.point))
         text = str(super()._print(expr, **options))
+        if hasattr(expr, "_latex") and isinstance(expr, sp.Expr) and width(text) > _WIDEST_FRACTION:
+            # No line breaks between \left and \right.
+            text = text.replace(r"\left(", r"\Bigl(").replace(r"\right)", r"\Bigr)")
         if not isinstance(expr, sp.Function) or isinstance(expr, sp.exp | sp.Piecewise | AppliedUndef):
             return text
         is_own = _OWN_NOTATION.match(text) and expr.func not in _FUNCTION_LETTERS
@@ -205,7 +210,7 @@ class Writer(LatexPrinter):
             return self.write(expr)
         inner = self.write(expr)
         tight = inner.replace(" + ", "+").replace(" - ", "-")
-        return _bracketed(tight.replace(BREAK, "") if width(inner) < 10 else inner)
+        return _bracketed(tight if width(inner) < 10 else inner)
 
     def _last_factor(self, expr: sp.Expr) -> str:
         return self.write(expr) if isinstance(expr, sp.Sum) else self._factor(expr)
@@ -257,7 +262,8 @@ class Writer(LatexPrinter):
             top, bottom = (
                 text if text.replace(BREAK, "").isdigit() else _bracketed(text) for text in (top, bottom)
             )
-            fraction = rf"{top}{BREAK}\big/{BREAK}{bottom}"
+            before, after = BREAK * (width(top) > _SHORT), BREAK * (width(bottom) > _WIDEST_FRACTION)
+            fraction = rf"{top}{before}\big/{after}{bottom}"
             fraction = _bracketed(fraction) if outside else fraction
         else:
             fraction = rf"\frac{{{top}}}{{{bottom}}}"

@@ -111,7 +111,7 @@ def _add_conditions(found: Analysis, left: Callable[[], float]) -> None:
                 found.conditions[name] = condition
     elif len(model.parameters) == 2 and found.parameter is None:
         work = partial(solved_region, found.admissible, model.parameters)
-        found.solved = attempt(min(max(left(), 1.0), _EXTRA_SECONDS), work)
+        found.solved = attempt(min(max(left(), 1.0), _RANGE_SECONDS), work)
     for parameter in model.parameters if len(model.parameters) > 1 else ():
         work = partial(parameter_range, model, parameter)
         if (extent := attempt(min(left(), _EXTRA_SECONDS), work)) is not None:

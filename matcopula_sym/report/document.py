@@ -22,7 +22,7 @@ from ..theory.model.presentation import Presentation
 from ..theory.model.written import WrittenModel
 from .analysis import Analysis, Findings
 from .page import Page
-from .wording import solved_form, sorted_parts, symbols_in, without_set
+from .wording import shown_assumptions, solved_form, sorted_parts, symbols_in, without_set
 
 MEASURE_SYMBOLS = {
     "rho": r"\rho",
@@ -201,7 +201,7 @@ def _describe_family(page: Page, family: Family) -> None:
 def _describe_assumptions(page: Page, found: Findings, subject: str) -> None:
     if found.assumptions is not sp.true:
         page.text("Assumptions.", f"{subject} below hold for")
-        page.display([page.writer.write(found.assumptions)])
+        page.display([page.writer.write(shown_assumptions(found))])
 
 
 def family_report(

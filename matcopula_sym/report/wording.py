@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ..exact.conditions import conjunction
 from ..printing.text import readable
 from .analysis import Findings
 
@@ -49,6 +50,13 @@ def solved_form(found: Findings) -> Any:
         return None
     facts = sp.And.make_args(found.admissible)
     return None if all(x.is_Relational and x.lhs.is_Symbol for x in facts) else found.solved
+
+
+def shown_assumptions(found: Findings) -> Any:
+    """Without what was stated and is then outdone by what was needed."""
+    facts = sp.And.make_args(found.assumptions)
+    bounds = [x for x in facts if x.is_Relational and x.lhs.is_Symbol and x.rhs.is_Rational]
+    return sp.And(conjunction(bounds), *(x for x in facts if x not in bounds))
 
 
 def symbols_in(found: Findings) -> set[sp.Basic]:

@@ -46,10 +46,23 @@ def _branches(region: Boolean, y: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]
                 yield -poly.TC() / poly.LC(), sp.S.One
             elif poly is not None and poly.degree() == 2:
                 a, b, c = poly.all_coeffs()
-                content, rest = sp.expand(b * b - 4 * a * c).as_content_primitive()
-                outside, inside = sp.sqrt(content).as_coeff_Mul()
-                root = outside * sp.sqrt(sp.expand(inside**2 * rest))
-                yield from ((_fraction(side * root - b, 2 * a), rest) for side in (-1, 1))
+                square = sp.expand(b * b - 4 * a * c)
+                yield from ((root, square) for root in _quadratic_roots(a, b, square))
+
+
+def _quadratic_roots(a: sp.Expr, b: sp.Expr, square: sp.Expr) -> list[sp.Expr]:
+    content, factors = sp.factor_list(square)
+    scale, surd = sp.sqrt(abs(content)).as_coeff_Mul()
+    outside = scale * sp.Mul(*(base ** (n // 2) for base, n in factors))
+    inside = sp.expand(sp.sign(content) * surd**2 * sp.Mul(*(base ** (n % 2) for base, n in factors)))
+    line = inside.as_poly(*a.free_symbols) if a.free_symbols else None
+    if line is None or line.degree() != 1:
+        return [_fraction(side * outside * sp.sqrt(inside) - b, 2 * a) for side in (-1, 1)]
+    # As a rational function of the square root, a zero of `a` that is no pole cancels.
+    root = sp.Dummy(positive=True)
+    at = {line.gen: (root**2 - line.TC()) / line.LC()}
+    forms = (sp.factor(((side * outside * root - b) / (2 * a)).xreplace(at)) for side in (-1, 1))
+    return [form.xreplace({root: sp.sqrt(inside)}) for form in forms]
 
 
 def _fraction(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -37,6 +37,7 @@ from .projections import linear_range
 from .shaped_range import Quantity, extremes_over_shapes
 
 _LONGEST_SHOWN = 200
+_FEW_OPERATIONS = 20
 _PLACE_BITS = 40
 _EXACT_SECONDS = 10.0
 
@@ -81,7 +82,23 @@ def places_of(extent: MeasureRange) -> list[tuple[str, dict[str, sp.Expr]]]:
     ]
 
 
-def _extremes_on_set(model: Model, name: str, solution: Solution) -> Iterator[tuple[Attained, Attained]]:
+class _End(NamedTuple):
+    value: Any
+    place: Values
+    written: sp.Expr
+
+
+def _end(value: Any, place: Values, formula: Any = None) -> _End:
+    """Written as the measure's `formula` at the place, rather than as a root of yet another polynomial."""
+    written = simplest_form(value)
+    if formula is not None:
+        direct = tidy(formula).xreplace(place)
+        if written.has(sp.CRootOf) or 2 * sp.count_ops(direct) < sp.count_ops(written) > _FEW_OPERATIONS:
+            written = direct
+    return _End(value, place, written)
+
+
+def _extremes_on_set(model: Model, name: str, solution: Solution) -> Iterator[tuple[_End, ...]]:
     """(least, greatest) on each stretch of the set on which the measure has one formula."""
     (parameter,) = model.parameters
     if solution.holes or solution.whole:
@@ -91,7 +108,7 @@ def _extremes_on_set(model: Model, name: str, solution: Solution) -> Iterator[tu
     for stretch in (piece for span in solution.spans for piece in Stretch(*span).cut(marks)):
         at = {parameter: stretch.middle}
         if stretch.is_point:
-            yield ((measure(substituted(model, at), name), at),) * 2
+            yield (_end(measure(substituted(model, at), name), at),) * 2
             continue
         value = measure(next(part for part in parts if at_values(part.stated, at) is not sp.false), name)
         for end in (end for end, is_open in zip(stretch[:2], stretch[2:]) if is_open):
@@ -101,7 +118,7 @@ def _extremes_on_set(model: Model, name: str, solution: Solution) -> Iterator[tu
                 raise UndecidedError(
                     f"{name} jumps at {parameter} = {end}, so it may not attain its extremes"
                 )
-        yield extremes_on_span(value, parameter, stretch.low, stretch.high)
+        yield tuple(_end(*x, value) for x in extremes_on_span(value, parameter, stretch.low, stretch.high))
 
 
 def _supremum(model: Model, weights: list[Any], side: int) -> Attained:
@@ -234,14 +251,6 @@ def _over_cut_region(model: Model, name: str) -> MeasureRange | None:
     return MeasureRange(name, values, values.args[0], values.args[1], least_at, greatest_at)
 
 
-def _written(value: Any, place: Values) -> sp.Expr:
-    """In terms of the one parameter's value there, rather than as a root of yet another polynomial."""
-    simplest, roots = simplest_form(value), sp.Tuple(*place.values()).atoms(sp.CRootOf)
-    if len(place) == 1 and simplest.has(sp.CRootOf) and (own := to_expr(value)).atoms(sp.CRootOf) <= roots:
-        return own
-    return simplest
-
-
 def measure_range(model: Model, name: str, admissible: Solution | None = None) -> MeasureRange:
     if not model.parameters:
         model.grounded_matrix()
@@ -262,11 +271,11 @@ def measure_range(model: Model, name: str, admissible: Solution | None = None) -
     elif (found := _over_cut_region(model, name)) is not None:
         return found
     else:
-        pairs = [extremes_over_stated_region(model, measure(model, name))]
-    spans = reduce(union, ([(_written(*low), _written(*high))] for low, high in pairs))
+        pairs = [tuple(_end(*x) for x in extremes_over_stated_region(model, measure(model, name)))]
+    spans = reduce(union, ([(low.written, high.written)] for low, high in pairs))
 
     def attaining(end: int, pick: Any) -> FrozenDict:
-        best: Attained = pick((pair[end] for pair in pairs), key=lambda found: by_value(found[0]))
-        return FrozenDict({symbol.name: at for symbol, at in best[1].items()})
+        best: _End = pick((pair[end] for pair in pairs), key=lambda found: by_value(found.value))
+        return FrozenDict({symbol.name: at for symbol, at in best.place.items()})
 
     return MeasureRange(name, as_set(spans), spans[0][0], spans[-1][1], attaining(0, min), attaining(1, max))

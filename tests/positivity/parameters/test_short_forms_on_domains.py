@@ -39,6 +39,7 @@ def test_only_what_the_domain_settles_is_dropped(value, domain, wanted):
         (a**2 + b**2 < 4) & (a >= 0),
         (a * b <= 1) & (a > 0) & (b >= 0),
         (a**3 + b <= 1) & (b >= 0),
+        (a * b**2 + 2 * b <= 1) & (b >= 0) & (a >= 0) & (a <= 1),
     ],
     ids=str,
 )
