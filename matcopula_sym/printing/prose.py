@@ -80,7 +80,8 @@ def prose_latex(sentence: str, names: Collection[str]) -> str:
     text = ""
     for k, run in enumerate(runs):
         is_typed = k > 0 and runs[k - 1][0].startswith("--")
-        is_math = len(run) > 1 or (is_operand(run[0]) and run[0] not in ("a", "A") and "=" not in run[0])
+        is_name = run[0] in (*names, *_VARIABLES) and run[0] not in ("a", "A")
+        is_math = len(run) > 1 or is_name or (is_operand(run[0]) and not re.fullmatch(".|.*=.*", run[0]))
         latex = _formula(run) if is_math and not is_typed else None
         plain = escaped(" ".join(run), True).replace("--", "-{}-")
         text += " " * (k > 0 and run[0] not in ",;:.") + (latex or plain)

@@ -287,7 +287,7 @@ class Writer(LatexPrinter):
             or application(base)
             or base.func in _FUNCTION_LETTERS
             or (hasattr(base, "way") and base.has(AppliedUndef))  # an extreme value has its brackets
-            or isinstance(base, sp.CRootOf)
+            or isinstance(base, sp.CRootOf | sp.binomial | sp.Abs)
             or (base.is_Integer and base > 0)
         )
         text = (
@@ -303,6 +303,9 @@ class Writer(LatexPrinter):
         return self._applied(expr)
 
     _print_cos = _print_log = _print_Min = _print_Max = _print_sin
+
+    def _print_binomial(self, expr: sp.Expr, exp: Any = None) -> str:
+        return r"\binom" + "".join(f"{{{self._short(x, _WIDEST_ENTRY)}}}" for x in expr.args)
 
     def _print_ExpBase(self, expr: sp.Expr, exp: Any = None) -> str:
         return f"e^{{{self._short(expr.args[0], _WIDEST_ENTRY)}}}"

@@ -76,8 +76,8 @@ def width(latex: str) -> float:
         token = tokens.pop() if tokens else ""
         if token == "{":
             return until("}")
-        if token == r"\frac":
-            return max(unit(), unit()) + 0.6
+        if token in (r"\frac", r"\binom"):
+            return max(unit(), unit()) + (0.6 if token == r"\frac" else 3.0)
         if token in ("^", "_"):
             return 0.8 * unit()
         if token == r"\begin":

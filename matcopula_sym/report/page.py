@@ -6,6 +6,7 @@ import sympy as sp
 
 from ..clock import attempt
 from ..exact.balls import CertifiedReal
+from ..exact.sample_sums import SampleSum
 from ..numerics.digits import digits_of, matrix_digits
 from ..printing.names import ends_of, is_long_number, is_number
 from ..printing.tex import Writer, approximately, decimal, estimate_mark, where_clauses
@@ -38,8 +39,11 @@ class Page:
         return attempt(_DIGITS_SECONDS, lambda: digits_of(value, self._digits)) if is_number(value) else None
 
     def valued(self, name: str, value: sp.Expr) -> str:
+        digits = None if value.is_Rational and value.q < 1000 else self._digits_of(value)
+        if digits is not None and value.has(SampleSum):  # its formula leaves the sample out
+            return name + approximately(digits)
         exact = self.writer.result(value)
-        if (value.is_Rational and value.q < 1000) or (digits := self._digits_of(value)) is None:
+        if digits is None:
             return f"{name} = {exact}"
         if is_long_number(value) and not value.has(sp.CRootOf):
             return rf"{name}{approximately(digits)},{BREAK}\text{{ exactly }}{BREAK}{exact}"

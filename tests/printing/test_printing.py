@@ -49,7 +49,7 @@ def special_values():
             (theta, sp.Eq(alpha, 0) | sp.Eq(alpha, 1)), (1 / alpha, sp.Ne(theta, 1) & (alpha > 0)), (0, True)
         ),
         sp.Integral(sp.exp(sp.sin(t)), (t, 0, 1)) * theta + 1,
-        kappa + sp.sqrt(long),
+        kappa + sp.sqrt(long) * sp.binomial(alpha, theta) ** 2 * sp.Abs(theta) ** alpha,
         sp.Symbol("a_1_12", real=True) * sp.Symbol("theta_plus", real=True) * sp.Symbol("th", real=True),
     ]
 

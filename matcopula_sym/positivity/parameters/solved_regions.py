@@ -13,7 +13,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ...calculus.cases import switches
-from ...exact.conditions import at_values
+from ...exact.conditions import Values, at_values
 from ...exact.convert import to_number
 from ...exact.roots import rational
 from ...exact.signs import sign
@@ -32,9 +32,15 @@ def solved_region(region: Boolean, parameters: Sequence[sp.Symbol]) -> Boolean |
     for pieces, pair in sorted(forms, key=lambda form: (len(form[0]), sum(map(sp.count_ops, form[0])) // 8)):
         solved = sp.Or(*pieces)
         points = PlaneCells([region, solved], pair).points()
-        if all(at_values(region, point) is at_values(solved, point) for point in points):
+        if all(at_values(region, point) is _truth(pieces, point) for point in points):
             return solved
     return None
+
+
+def _truth(pieces: list[Boolean], point: Values) -> Boolean:
+    """The bounds on the outer parameter come first, since a square root may not be real beyond them."""
+    facts = (sorted(sp.And.make_args(piece), key=lambda x: len(x.free_symbols)) for piece in pieces)
+    return sp.S(any(all(at_values(x, point) is sp.true for x in own) for own in facts))
 
 
 def _branches(region: Boolean, y: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
