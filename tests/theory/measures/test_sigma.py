@@ -6,8 +6,10 @@ import sympy as sp
 from sympy import Rational as R
 
 import matcopula_sym as mc
+from matcopula_sym.cli.decimals import Decimals
 from matcopula_sym.cli.main import main
 from matcopula_sym.cli.output import Formatter
+from matcopula_sym.cli.screen import Screen
 
 mp = mpmath.mp.clone()
 mp.dps = 25
@@ -67,7 +69,7 @@ def test_a_formula_holds_at_special_values(excess, a, b):
 
 def test_the_terminal_and_json_mark_an_estimate(capsys):
     formatter, value = Formatter(6, 60), sigma(f"{W}*(u+v-1)/2")
-    assert formatter._number(value).endswith("0.0428571 (estimated, not proved)")
+    assert Screen(Decimals(6, 60), ()).number(value)[0].endswith("0.0428571 (estimated, not proved)")
     assert formatter._digits_json({"sigma": value, "pi": sp.pi})["estimated"] == ["sigma"]
     main(["basis", "1", "exp(t) - E + 1", "t - 1/2", "t^2 - 1/3", "--json"])
     result = json.loads(capsys.readouterr().out)
