@@ -21,7 +21,7 @@ from ..report.document import family_report
 from ..report.general_analysis import findings_on
 from ..report.proofs.proposition import proposition_on
 from ..theory.model.special_values import quietly
-from .console import plain_warnings, spell_what_cannot_be_shown
+from .console import complain, fitted, plain_warnings, spell_what_cannot_be_shown
 from .inputs import assignments, assuming, claim_of, of_parameters, read_basis, read_family, stated_range
 from .output import Formatter, data_json, data_lines, labelled
 from .progress import progress
@@ -182,7 +182,7 @@ def _estimate(options: Any) -> Result:
     )
     found = analyse(model_of(copula), options.timeout)
     if data.skipped and not options.json:
-        print(f"read line {', '.join(map(str, data.skipped))} as a title or header", file=sys.stderr)
+        print(fitted(f"read line {', '.join(map(str, data.skipped))} as a title or header"), file=sys.stderr)
     if options.latex:
         print(labelled([(key, [text]) for key, text in data_lines(data).items()]), file=sys.stderr)
     described: dict[str, Any] = data_json(data) if options.json else data_lines(data)
@@ -196,7 +196,7 @@ def _recheck(options: Any) -> Result:
     text = (
         json.dumps({"status": verdict.status, "reason": verdict.reason}, indent=2)
         if options.json
-        else verdict.reason
+        else fitted(verdict.reason)
     )
     return text, _EXIT[verdict.status]
 
@@ -233,7 +233,7 @@ def _run(options: Any) -> Result:
             _INTERNAL,
             f"{type(error).__name__}: {error}; please report this",
         )
-    print(f"matcopula: {status}: {message}", file=sys.stderr)
+    complain(f"{status}: {message}")
     return json.dumps({"status": status, "reason": message}, indent=2) if options.json else "", code
 
 

@@ -109,9 +109,7 @@ def _add_conditions(found: Analysis, left: Callable[[], float]) -> None:
             work = partial(getattr(explicit_bounds, f"{name}_condition"), model)
             if (condition := attempt(min(left(), _RANGE_SECONDS), work)) is not None:
                 found.conditions[name] = condition
-    elif len(model.parameters) == 2 and found.parameter is None:
-        work = partial(solved_region, found.admissible, model.parameters)
-        found.solved = attempt(min(max(left(), 1.0), _RANGE_SECONDS), work)
+    solve_region(found, min(max(left(), 1.0), _RANGE_SECONDS))
     for parameter in model.parameters if len(model.parameters) > 1 else ():
         work = partial(parameter_range, model, parameter)
         if (extent := attempt(min(left(), _EXTRA_SECONDS), work)) is not None:
@@ -182,6 +180,24 @@ def _note_margins(found: Analysis) -> None:
         found.notes.append(f"the measures are formal: the margins are not uniform{where}")
 
 
+def judged(model: Model, timeout: float | None, claim: Any = None) -> Analysis:
+    """The verdict alone; with no claim it is about the admissible set, which comes too."""
+    found = Analysis(model=model, formula=model.formula, verdict=Verdict("undecided", "", ""))
+    if claim is not None:
+        found.verdict = verdict_on_condition(model, claim, timeout)
+        found.claim = found.verdict.claim
+    elif model.parameters:
+        found.verdict = timed_verdict(timeout, lambda: _find_admissible(found))
+    else:
+        found.verdict = timed_verdict(timeout, lambda: answer(membership, model, {}, ""))
+    return found
+
+
+def solve_region(found: Analysis, seconds: float) -> None:
+    if found.parameter is None and len(found.model.parameters) == 2 and is_explicit(found.admissible):
+        found.solved = attempt(seconds, partial(solved_region, found.admissible, found.model.parameters))
+
+
 def analyse(model: Model, timeout: float | None, claim: Any = None, written: Any = sp.true) -> Analysis:
     """`written` is what the text beside the formula says of its parameters."""
     deadline = time.monotonic() + seconds_allowed(timeout)
@@ -189,15 +205,9 @@ def analyse(model: Model, timeout: float | None, claim: Any = None, written: Any
     def left(share: float = 1.0) -> float:
         return max(share * (deadline - time.monotonic()), 0.2)
 
-    found = Analysis(model=model, formula=model.formula, verdict=Verdict("undecided", "", ""))
+    found = judged(model, timeout if claim is None else left(0.8), claim)
     if claim is not None:
-        found.verdict = verdict_on_condition(model, claim, left(0.8))
-        found.claim = found.verdict.claim
         timed_verdict(left(0.8), lambda: _find_admissible(found))
-    elif model.parameters:
-        found.verdict = timed_verdict(timeout, lambda: _find_admissible(found))
-    else:
-        found.verdict = timed_verdict(timeout, lambda: answer(membership, model, {}, ""))
     found.assumptions = assumptions(model)
     if written is not sp.true:
         judge = partial(verdict_on_condition, model, written, left(0.5))

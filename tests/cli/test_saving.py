@@ -69,3 +69,10 @@ def test_the_answer_outlives_a_plot_that_cannot_be_drawn(tmp_path, capsys):
 def test_the_certificate_of_a_set_and_of_a_claim(more):
     assert main(["check", FGM, "--certificate", "a.json", *more]) == 0
     assert main(["recheck", "a.json"]) == 0
+
+
+def test_errors_and_the_checkers_sentence_fit_the_terminal(capsys):
+    long = FGM + "".join(f" + (uv)^{k}(1-u)(1-v)/100" for k in range(2, 7))
+    assert main(["check", long, "--set", "theta=1/2", "--certificate", "a.json"]) == 0
+    assert main(["recheck", "a.json"]) == 0 and main(["check", "uv/(u + v - uv)"]) == 2
+    assert max(map(len, "".join(capsys.readouterr()).split("\n"))) <= 100

@@ -10,33 +10,22 @@ from ...errors import UndecidedError
 from ...exact.provisos import deriving
 from ...theory.general.choice import Family
 from ...theory.general.questions import verdict_on_claim
-from ...theory.membership.claims import verdict_on_condition
-from ...theory.membership.requirements import membership
-from ...theory.membership.verification import answer, timed_verdict
-from ...theory.model.candidate import Model
+from ...theory.membership.verification import timed_verdict
 from ...theory.model.written import WrittenModel
-from ...verdict import Verdict
-from ..analysis import Analysis, _find_admissible
+from ..analysis import judged, solve_region
 from .general import of_general
 from .ordinary import of_ordinary
 from .statements import Proposition
 
-
-def judged(model: Model, timeout: float | None, claim: Boolean | None) -> Analysis:
-    found = Analysis(model=model, formula=model.formula, verdict=Verdict("undecided", "", ""))
-    if claim is not None:
-        found.verdict = verdict_on_condition(model, claim, timeout)
-    elif model.parameters:
-        found.verdict = timed_verdict(timeout, lambda: _find_admissible(found))
-    else:
-        found.verdict = timed_verdict(timeout, lambda: answer(membership, model, {}, ""))
-    return found
+_SOLVING_SECONDS = 5.0
 
 
 def proposition_on(family: Family, claim: Boolean | None, timeout: float | None) -> Proposition:
     """With no claim, it states where the family is a copula. The timeout is for finding that out."""
     if isinstance(family, WrittenModel):
         found = judged(family.model, timeout, claim)
+        if found.admissible is not None:
+            solve_region(found, _SOLVING_SECONDS)
         verdict, write = found.verdict, partial(of_ordinary, family, found, claim)
     else:
         is_free = family.functions or family.weights or family.formula.expr.has(sp.Indexed)
