@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, product
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ...errors import UndecidedError
-from ...exact.conditions import Values
+from ...exact.conditions import Values, implies
 from ...exact.convert import substitute, to_number
 from ...exact.scalar import symbols_of, tidy, to_expr
-from ...exact.signs import is_zero, sign
+from ...exact.signs import by_value, is_zero, sign
 from ...positivity.cells import deciding_cells
 from ...positivity.outcome import Place
 from ...positivity.parameters.polyhedra import is_polyhedral, polyhedra
@@ -94,7 +95,9 @@ def on_interval(model: Model, interval: sp.Set, letters: Letters, room: float) -
     if not isinstance(interval, sp.Interval) or not interval.measure.is_finite:
         raise UndecidedError("the set is no bounded interval")
     free, (parameter,) = _free(model), model.parameters
-    given = {end for part in where(model.stated, parameter) for end in (part.low, part.high)}
+    # An end needs no zero only if nothing that was assumed lies beyond it.
+    parts = where(model.stated, parameter)
+    given = {sp.Min(*(part.low for part in parts)), sp.Max(*(part.high for part in parts))}
     ends = [{parameter: end} for end in (interval.start, interval.end)]
     points = [_sharp_point(free, end, letters) for end in ends if end[parameter] not in given]
     sharpness: Argument = (
@@ -102,6 +105,39 @@ def on_interval(model: Model, interval: sp.Set, letters: Letters, room: float) -
     )
     sharpness += [say("is negative, and so is $#$ near that point.", letters.density)] * bool(points)
     return _at_vertices(free, ends, letters, room - length(sharpness)) + sharpness
+
+
+def for_no_value(model: Model, given: Boolean, letters: Letters) -> Argument | None:
+    """One or two values of the density, of which one is negative whatever the parameter is."""
+    free, (parameter,) = _free(model), model.parameters
+    places = sorted(product(_SIMPLE, repeat=2), key=lambda place: max(x.q for x in place))
+    values = {x: y for x in places if (y := tried(free.density.at, *map(to_number, x))) is not None}
+    # (place, the parameter's value at which it is zero), by the sign of its slope
+    roots: dict[int, list[tuple[Place, Any]]] = {-1: [], 0: [], 1: []}
+    for place, value in values.items():
+        start, end = (substitute(value, {parameter: sp.Integer(k)}) for k in (0, 1))
+        side = sign(end - start)
+        roots[side].append((place, start / (start - end) if side else start))
+    tightest = [
+        (max if side > 0 else min)(own, key=lambda x: by_value(x[1]))[0] for side, own in roots.items() if own
+    ]
+    for chosen in (*combinations(tightest, 1), *combinations(tightest, 2)):
+        if implies(given, sp.Or(*(tidy(values[x]) < 0 for x in chosen))):
+            lines = (
+                math("#(#, #) = #", letters.density, *map(coordinate, x), tidy(values[x])) for x in chosen
+            )
+            return [
+                *density_steps(model, letters),
+                say(
+                    "For each #$#$,#",
+                    "such " * (given is not sp.true),
+                    parameter,
+                    " one of the values" * (len(chosen) > 1),
+                ),
+                mention(*lines, end=""),
+                say("is negative, and so is $#$ near that point.", letters.density),
+            ]
+    return None
 
 
 def _vertices(model: Model, claim: Boolean) -> list[Values]:

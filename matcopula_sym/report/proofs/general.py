@@ -1,5 +1,7 @@
 """The proposition on a family with a symbolic size or unspecified functions."""
 
+import re
+
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
@@ -25,14 +27,27 @@ from .statements import (
     hypothesis,
     in_words,
     noun,
+    scope,
     too_long,
 )
-from .steps import THE_DENSITY_IS, Argument, Letters, letters_beside, math, mention, say, show, tried
+from .steps import (
+    THE_DENSITY_IS,
+    Argument,
+    Letters,
+    free_letters,
+    letters_beside,
+    listed,
+    math,
+    mention,
+    say,
+    show,
+    tried,
+)
 
 _GROUNDS = {
-    SQUARES: r"A sum $a_0/2 + \sum_j a_j \cos jx$ whose coefficients are convex and fall to $0$ is greatest "
-    r"at $x = 0$; and summed by parts twice, it is a non-negative combination of the squares "
-    r"$\sin^2(nx/2)/\sin^2(x/2)$.",
+    SQUARES: r"A sum ${@a}_0/2 + \sum_j {@a}_j \cos j@x$ whose coefficients are convex and "
+    r"fall to $0$ is greatest at $@x = 0$; and summed by parts twice, it is a non-negative combination "
+    r"of the squares $\sin^2(@m@x/2)/\sin^2(@x/2)$.",
     PARTITION: r"For functions $\xi_j \ge 0$ that add up to $1$, $\sum_j \xi_j(u)\xi_j(v)$ lies in $[0,1]$.",
 }
 _TERMWISE = "Bound each term, with each wave in $[-1,1]$, and $u$ and $v$ in $[0,1]$."
@@ -41,7 +56,13 @@ _TERMWISE = "Bound each term, with each wave in $[-1,1]$, and $u$ and $v$ in $[0
 def _for_every_size(family: SizedFamily, claim: Boolean | None, letters: Letters) -> Argument:
     """With no claim, the bounds are attained."""
     found, name = family.bounded_density(claim), letters.density
-    grounds = [text for key, text in _GROUNDS.items() if key in found.method] or [_TERMWISE]
+    (a,), (x,), (m,) = (free_letters(family.names, choices, 1) for choices in ("bdw", "xyz", "mlr"))
+    letter = {"@a": a, "@x": x, "@m": m}
+    grounds = [
+        re.sub("@.", lambda z: letter[z[0]], text) for key, text in _GROUNDS.items() if key in found.method
+    ]
+    if len(grounds) < sum(part.has(u, v) for part, *_ in found.parts):
+        grounds.append(_TERMWISE.replace("each term", "each other term") if grounds else _TERMWISE)
     bounds = [math(r"# \le # \le #", low, part, high) for part, low, high in found.parts if part.has(u, v)]
     steps: Argument = [show(math("#(u,v) = #", name, found.density)), say("# So", " ".join(grounds))]
     if claim is None:
@@ -79,9 +100,9 @@ def _refutation(family: GeneralFamily, verdict: Verdict, letters: Letters) -> Pr
 
 def _regularity(family: GeneralFamily) -> Argument:
     kind = "absolutely continuous" if family.formula.kind == "cdf" else "square-integrable"
-    return [say("Let the factors in $u$ and in $v$ below be #, and not constant.", kind)] * bool(
-        family.functions
-    )
+    names = listed((math("$#$", sp.Symbol(str(name))) for name in sorted(family.functions, key=str)), ", ")
+    text = "Let # and the factors in $u$ and in $v$ below be # on $[0,1]$, and the factors not constant."
+    return [say(text, names, kind)] if family.functions else []
 
 
 def of_general(family: GeneralFamily, verdict: Verdict, claim: Boolean | None) -> Proposition:
@@ -101,7 +122,7 @@ def of_general(family: GeneralFamily, verdict: Verdict, claim: Boolean | None) -
             steps = tried(_for_all_functions, family, letters)
         if steps is None:
             density = show(math("#(u,v) = #", letters.density, family.value("density", u, v)))
-            steps = [density, *too_long("", verdict, None)]
+            steps = [density, *too_long(scope(claim), verdict, None)]
     statement = [
         *_regularity(family),
         *hypothesis(given, family.names),

@@ -14,7 +14,7 @@ from ...theory.membership.requirements import margin_obstacles
 from ...theory.model.candidate import Model
 from ...theory.model.members import substituted
 from .formulas import kind_of
-from .steps import Argument, Letters, Line, math, mention, say, show, tried
+from .steps import Argument, Letters, Line, coordinate, math, mention, say, show, tried
 
 
 class Margin(NamedTuple):
@@ -27,8 +27,23 @@ class Margin(NamedTuple):
         return math("# = #", self.label, self.found)
 
 
+def _jumps(model: Model) -> Iterator[Margin]:
+    """Across a line of the square, and between the value on a line and the limit there."""
+    for own, function in ((u, model.residual), (v, model.residual.transposed())) if model.residual else ():
+        other, steps = v if own == u else u, [dict(f.jumps()) for f in function.left]
+        for point in dict.fromkeys(x for step in steps for x in step):
+            if not (found := function.section([step.get(point, ZERO) for step in steps])).is_zero():
+                sides = (math("#{}^#", coordinate(to_expr(point)), mark) for mark in "+-")
+                values = (math("C(#,#)", *((x, v) if own == u else (u, x))) for x in sides)
+                yield Margin(math("# - #", *values), function_expr(found, other, factored=True), sp.S.Zero)
+    for excess, place in model.lines:
+        if not excess.is_zero():
+            at = (coordinate(sp.sympify(place[z.name])) if z.name in place else z for z in (u, v))
+            yield Margin(math(r"C(#,#) - \lim C", *at), excess.to_expr(u, v, factored=True), sp.S.Zero)
+
+
 def failing_margins(model: Model, kind: str, letters: Letters) -> Iterator[Margin]:
-    """Those that are not plainly right for all values of the parameters."""
+    """Those that are not plainly right for all values of the parameters, and then the jumps of a cdf."""
     is_cdf = kind == "cdf"
     whole = model.cdf if is_cdf else model.density
     for own, other, function in ((u, v, whole.transposed()), (v, u, whole)):
@@ -44,6 +59,7 @@ def failing_margins(model: Model, kind: str, letters: Letters) -> Iterator[Margi
         for label, weights, wanted in edges:
             if not ((found := function.section(weights)) - wanted).is_zero():
                 yield Margin(label, function_expr(found, own, factored=True), function_expr(wanted, own))
+    yield from _jumps(model)
 
 
 def uniform_margins(kind: str, formula: sp.Expr | None, letters: Letters) -> Argument:
@@ -69,11 +85,18 @@ def on_margins(model: Model, letters: Letters) -> tuple[Argument, Model | None]:
         return uniform_margins(kind, formula, letters), model
     lines = [x.line for x in failing_margins(model, kind, letters)]
     steps: Argument = [say("Here"), show(*lines)] if lines else []
-    is_plain = is_linear(model) and not model.strays
+    is_plain = is_linear(model) and not any(part.shape_symbols() for part in model.strays)
+    holds = (
+        "$C$ is continuous and grounded, with uniform margins," if model.strays else "The margins are uniform"
+    )
+    holds = "So " * bool(model.strays) + holds
     if not (solved := is_plain and tried(sp.linsolve, obstacles, model.parameters)):
-        return [*steps, say("The margins are uniform under the stated condition.")], None
+        return [*steps, say("# under the stated condition.", holds)], None
     values = {s: x for s, x in zip(model.parameters, next(iter(solved))) if s != x}
     equations = mention(*(math("# = #", *pair) for pair in values.items()))
-    return [*steps, say("The margins are uniform exactly if"), equations, say("Let that hold.")], substituted(
-        model, values
-    )
+    steps += [say("# exactly if", holds), equations, say("Let that hold.")]
+    if kind == "cdf":
+        steps.append(
+            say(r"Then $C$ is a copula exactly if $# = \partial_u \partial_v C \ge 0$.", letters.density)
+        )
+    return steps, substituted(model, values)

@@ -18,7 +18,7 @@ from ...theory.model.candidate import Model
 from .charts import in_two_variables
 from .formulas import density_formula, density_steps, formula_of, kernel_chart
 from .ranges import Least, by_cells, by_one_variable, by_two_factors
-from .steps import Argument, Letters, first_that_fits, math, mention, say, show, tried, with_digits
+from .steps import Argument, Letters, bracketed, first_that_fits, math, mention, say, show, tried, with_digits
 from .tables import by_tables, split_squares
 
 _MOST_BOUNDED_TERMS = 5
@@ -50,6 +50,11 @@ def least_value(model: Model, letters: Letters) -> Least | None:
 def _by_least_value(model: Model, letters: Letters) -> Argument | None:
     least = least_value(model, letters)
     return least.steps if least and all(sign(to_number(x)) >= 0 for x in least.values) else None
+
+
+def _by_constant(model: Model, letters: Letters) -> Argument | None:
+    density = density_formula(model)
+    return [mention(math("#(u,v) = #", letters.density, density))] if density == 1 else None
 
 
 def _by_square(model: Model, letters: Letters) -> Argument | None:
@@ -103,7 +108,7 @@ def _by_moduli(model: Model, letters: Letters) -> Argument | None:
     if sign(floor := to_number(1 - sum(terms))) < 0:
         return None
     bounds = (math(r"\left|#\right| \le #", formula_of(f), most[k]) for k, f in functions.items())
-    difference = math("1" + " - #" * len(terms), *(sp.UnevaluatedExpr(x) if x.is_Add else x for x in terms))
+    difference = math("1" + " - #" * len(terms), *map(bracketed, terms))
     return [
         show(math("#(u,v) = #", letters.density, model.density.to_expr(u, v, factored=True))),
         say("On $[0,1]$ we have"),
@@ -115,5 +120,5 @@ def _by_moduli(model: Model, letters: Letters) -> Argument | None:
 
 def why_nonnegative(model: Model, letters: Letters, room: float) -> Argument | None:
     """In at most `room` lines, which follow the words "The density is"."""
-    ways = (_by_square, _by_least_value, _by_tables, _by_moduli)
+    ways = (_by_constant, _by_square, _by_least_value, _by_tables, _by_moduli)
     return first_that_fits((partial(way, model, letters) for way in ways), room)

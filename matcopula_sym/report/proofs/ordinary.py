@@ -1,5 +1,6 @@
 """The proposition on a family with one basis and matrix, with the first argument that fits a page."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -11,6 +12,7 @@ from ...exact.conditions import Values, conjunction, points_in, without_poles
 from ...exact.provisos import deriving, require
 from ...positivity.parameters.shape_domain import ShapeDomain
 from ...printing.tex import Writer
+from ...reading.symbols import name_key
 from ...theory.membership.admissible import shape_parameters, typed_poles
 from ...theory.membership.certificates import set_certificate
 from ...theory.membership.explicit_bounds import sufficient_condition
@@ -21,23 +23,36 @@ from ...theory.membership.verification import answer
 from ...theory.model.candidate import Model
 from ...theory.model.members import substituted
 from ...theory.model.written import WrittenModel
+from ...verdict import Verdict
 from ..analysis import Analysis
 from ..document import function_lines
-from .convexity import by_one_table, on_interval, on_polytope
-from .formulas import density_steps, kind_of, stated_formula
+from .convexity import by_one_table, for_no_value, on_interval, on_polytope
+from .formulas import density_steps, kind_of, stated_formula, where_real
 from .margins import on_margins
 from .members import least_value, why_nonnegative
 from .refutations import refuted_member, why_not
 from .shapes import by_shaped_factors
-from .statements import Proposition, conclusion, denial, function_named, hence, hypothesis, too_long
+from .statements import (
+    Proposition,
+    conclusion,
+    denial,
+    function_named,
+    hence,
+    hypothesis,
+    noun,
+    scope,
+    too_long,
+)
 from .steps import (
     PAGE,
     THE_DENSITY_IS,
     Argument,
     Letters,
     first_that_fits,
+    free_letters,
     letters_beside,
     math,
+    mention,
     say,
     show,
     tried,
@@ -99,9 +114,42 @@ def _both_ways(model: Model, given: Boolean, letters: Letters, claim: Boolean | 
     return [*least.steps, hence(letters, claim) if least.values else follows]
 
 
+def _renamings(model: Model) -> Values:
+    """The proofs call their variable t, and its critical points t₁, t₂, …"""
+    taken = sorted((s for s in model.parameters if re.fullmatch(r"t(_?\d+)?", name_key(s))), key=str)
+    stems = free_letters((name_key(s)[0] for s in model.names), "srwz", 1) if taken else []
+    return {s: sp.Symbol(stems[0] + s.name[1:], **s.assumptions0) for s in taken}
+
+
 def _proof(found: Analysis, claim: Boolean | None, given: Boolean, letters: Letters) -> Argument:
-    model = found.model
-    margins, uniform = on_margins(model, letters)
+    model, shown_claim = found.model, claim
+    if names := _renamings(model):
+        model, given = substituted(model, names), given.xreplace(names)
+        claim = None if claim is None else claim.xreplace(names)
+    with deriving(given):
+        margins, uniform = on_margins(model, letters)
+        if names:
+            margins = [
+                say("To free the letter $t$, write"),
+                mention(*(math("# = #", y, x) for x, y in names.items())),
+                *margins,
+            ]
+        if (steps := _why_nonnegative(model, uniform, found, claim, given, letters)) is not None:
+            return [*margins, THE_DENSITY_IS, *steps]
+        density = first_that_fits([partial(density_steps, uniform or model, letters)], _LONGEST_FORMULA)
+    where = scope(claim, uniform is not None) * bool(model.parameters)
+    rest = too_long(where, found.verdict, _which_certificate(found, shown_claim))
+    return [*margins, *([THE_DENSITY_IS, *density] if density else []), *rest]
+
+
+def _why_nonnegative(
+    model: Model,
+    uniform: Model | None,
+    found: Analysis,
+    claim: Boolean | None,
+    given: Boolean,
+    letters: Letters,
+) -> Argument | None:
     ways: list[Callable[[], Argument | None]] = []
     if uniform is not None and uniform.parameters:
         ways.append(partial(_both_ways, uniform, given, letters, claim))
@@ -114,24 +162,39 @@ def _proof(found: Analysis, claim: Boolean | None, given: Boolean, letters: Lett
             partial(by_one_table, model, claim, letters),
             partial(on_polytope, model, claim, letters, _ROOM),
         ]
-    if (steps := first_that_fits(ways, _ROOM)) is not None:
-        return [*margins, THE_DENSITY_IS, *steps]
-    density = first_that_fits([partial(density_steps, uniform or model, letters)], _LONGEST_FORMULA)
-    where = f" {'exactly ' * (claim is None)}under the stated condition" * bool(model.parameters)
-    rest = too_long(where, found.verdict, _which_certificate(found, claim))
-    return [*margins, *([THE_DENSITY_IS, *density] if density else []), *rest]
+    return first_that_fits(ways, _ROOM)
+
+
+def _without_value(model: Model, verdict: Verdict) -> Values | None:
+    """The parameters of a counterexample, if the typed formula has a pole there or is not real."""
+    named = verdict.witness or {}
+    if not model.formula or not model.parameters or named.keys() != {s.name for s in model.parameters}:
+        return None
+    values, formula = {s: named[s.name] for s in model.parameters}, model.formula.expr
+    if formula.has(sp.Piecewise) or tried(substituted, model, values) is not None:
+        return None
+    facts = (*sp.And.make_args(typed_poles(model)), *sp.And.make_args(where_real(formula)))
+    return values if any(tried(fact.xreplace, values) is sp.false for fact in facts) else None
 
 
 def of_ordinary(written: WrittenModel, found: Analysis, claim: Boolean | None) -> Proposition:
     model, letters = written.model, letters_beside(written.model.names)
     subject, kind = _subject(written, letters), kind_of(model)
+    given = model.stated if found.assuming is None else found.assuming
     if found.verdict.status == "refuted":
+        is_empty = claim is None and len(model.parameters) == 1 and not model.strays
+        if is_empty and (steps := first_that_fits([partial(for_no_value, model, given, letters)], _ROOM)):
+            never = say("is # for no value of $#$.", noun(kind), model.parameters[0])
+            statement = [*hypothesis(given, model.names), *subject, never]
+            return Proposition(statement, [THE_DENSITY_IS, *steps], found.verdict)
         claimed = model if claim is None else written.restricted(claim).model
+        if (undefined := _without_value(model, found.verdict)) is not None:
+            reason = say("There the formula has no real value.")
+            return Proposition(subject + denial(kind, undefined), [reason], found.verdict)
         values, member, own = refuted_member(claimed, found.verdict)
         return Proposition(subject + denial(kind, values), why_not(member, own, kind, letters), found.verdict)
-    given = model.stated if found.assuming is None else found.assuming
     if claim is None and found.admissible is not None and not is_explicit(found.admissible):
-        claim = sufficient_condition(model)
+        claim, given = sufficient_condition(model), sp.And(given, where_real(stated_formula(model).expr))
     domain = given if claim is None else sp.And(given, claim)
     with deriving(domain):
         proof = _proof(found, claim, domain, letters)

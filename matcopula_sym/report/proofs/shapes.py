@@ -25,6 +25,8 @@ def _end_values(function: Function, domain: ShapeDomain) -> list[sp.Expr] | None
     """If they are the same formulas all over the domain."""
     with deriving(domain.condition) as needs:
         values = [sp.factor(tidy(function.at(end))) for end in (ZERO, ONE)]
+    if any(power.base == 0 for value in values for power in value.atoms(sp.Pow)):
+        return None  # 0ᵏ is 0, 1 or infinite
     return values if conjunction(needs, domain.condition) is sp.true else None
 
 
@@ -102,7 +104,8 @@ def from_extremes(names: list[str], scale: sp.Expr, density: str) -> Argument:
             density,
         ),
         say(r"A product is extreme where both its factors are, so $# \ge 0$ exactly if", density),
-        show(math(r"-\frac{1}{#} \le # \le -\frac{1}{#}", rises, scale, falls)),
+        show(math(r"-\frac{1}{#} \le # \le -\frac{1}{#}", rises, scale, falls), end=","),
+        say(r"where the extremes ignore null sets, and $1/\infty = 0$."),
     ]
 
 

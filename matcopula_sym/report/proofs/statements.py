@@ -93,6 +93,13 @@ def in_words(verdict: Verdict) -> Line:
     return say("#.", escaped(verdict.reason[0].upper() + verdict.reason[1:], True))
 
 
+def scope(claim: Boolean | None, has_uniform_margins: bool = True) -> str:
+    """Where the density is non-negative. It may be so elsewhere, if a margin fails there."""
+    if claim is None and not has_uniform_margins:
+        return " under the stated condition, and that there is no other copula,"
+    return "" if claim is sp.true else f" {'exactly ' * (claim is None)}under the stated condition"
+
+
 def too_long(where: str, verdict: Verdict, certificate: str | None) -> Argument:
     """`certificate` says which one there is."""
     steps: Argument = [

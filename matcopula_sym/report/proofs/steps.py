@@ -67,6 +67,11 @@ def coordinate(value: sp.Expr) -> Line:
     return math("#", str(value) if value.is_Rational else value)
 
 
+def bracketed(value: sp.Expr) -> Line:
+    """For a place after a minus sign."""
+    return math(r"\left(#\right)" if value.is_Add or value.could_extract_minus_sign() else "#", value)
+
+
 def show(*lines: Line, end: str = ".") -> Display:
     return Display(lines, end)
 
@@ -95,6 +100,12 @@ class Letters(NamedTuple):
     up: str
     x: sp.Symbol
     y: sp.Symbol
+
+
+def free_letters(names: Iterable[Any], choices: str, count: int) -> list[str]:
+    taken = set(map(name_key, names))
+    options = (*choices, *(f"{choices[0]}_{{{k}}}" for k in range(1, len(taken) + count + 1)))
+    return [x for x in options if name_key(x) not in taken][:count]
 
 
 def letters_beside(names: Iterable[Any]) -> Letters:

@@ -22,7 +22,7 @@ from ...positivity.outcome import Place
 from ...positivity.polynomials.bernstein import to_bernstein
 from ...positivity.polynomials.patches import rescaled
 from ...reading.symbols import t, u, v
-from .steps import Argument, Line, coordinate, listed, math, say, show
+from .steps import Argument, Line, coordinate, free_letters, listed, math, say, show
 
 _MOST_ENTRIES = 64
 _LARGEST_TABLE = 7
@@ -141,8 +141,11 @@ def _in_hundredths(table: Mat) -> Mat:
 
 def in_bernstein_basis(table: Mat, name: str, x: sp.Symbol, y: sp.Symbol) -> Argument:
     m, n = (k - 1 for k in table.shape)
+    i, j = free_letters(table.symbols(), "ijklrs", 2)
     basis = math(
-        rf"\binom{{{m}}}{{i}} #^i (1-#)^{{{m}-i}} \binom{{{n}}}{{j}} #^j (1-#)^{{{n}-j}}", x, x, y, y
+        r"\binom{#}{#} #^# (1-#)^{#-#} \binom{#}{#} #^# (1-#)^{#-#}",
+        *(str(m), i, x, f"{{{i}}}" if "_" in i else i, x, str(m), i),
+        *(str(n), j, y, f"{{{j}}}" if "_" in j else j, y, str(n), j),
     )
     return [
         say("In the Bernstein basis $#$, the coefficients of $#$ are", basis, name),
@@ -156,8 +159,9 @@ def by_tables(function: Separable, name: str, x: sp.Symbol, y: sp.Symbol) -> Arg
     is_rational = all(table.rational is not None for table in tables)
     if is_rational and len(tables) == 1 and rectangles[0][1:] == ((0, 1), (0, 1)):
         return [*in_bernstein_basis(tables[0], name, x, y), say("and none is negative.")]
-    is_cut = len(list(function.cells())) > 1
-    lead = "By symmetry, take only" if is_halved else "It is $0$ outside" if is_cut else "Take"
+    count = (len(function.axes[0].breaks) - 1) * (len(function.axes[1].breaks) - 1)
+    has_gaps = len(list(function.cells())) < count
+    lead = "By symmetry, take only" if is_halved else "It is $0$ outside" if has_gaps else "Take"
     how = "are positive multiples of" if is_rational else "are, in hundredths and rounded down,"
     shown = (_in_whole_numbers(table) if is_rational else _in_hundredths(table) for table in tables)
     return [
