@@ -81,12 +81,21 @@ def _zero_places(member: Model) -> Iterator[Place]:
         yield from zeros_of(cell)
 
 
+def _value_line(model: Model, place: Place, value: Any, letters: Letters) -> Line:
+    """On a break, the value is the limit from above, which the formula need not take there."""
+    labels = (
+        math("##", coordinate(x), "{}^+" * (to_number(x) in axis.breaks[1:-1]))
+        for x, axis in zip(place, model.density.axes)
+    )
+    return math("#(#, #) = #", letters.density, *labels, tidy(value))
+
+
 def _sharp_point(model: Model, end: Values, letters: Letters) -> Line:
     """A value of the density that changes sign at this end."""
     for place in _zero_places(substituted(model, end)):
         value = model.density.at(*map(to_number, place))
         if bool(symbols_of([value])) and tried(is_zero, substitute(value, end)):
-            return math("#(#, #) = #", letters.density, *map(coordinate, place), tidy(value))
+            return _value_line(model, place, value, letters)
     raise UndecidedError("no zero of the density was located")
 
 
@@ -123,9 +132,7 @@ def for_no_value(model: Model, given: Boolean, letters: Letters) -> Argument | N
     ]
     for chosen in (*combinations(tightest, 1), *combinations(tightest, 2)):
         if implies(given, sp.Or(*(tidy(values[x]) < 0 for x in chosen))):
-            lines = (
-                math("#(#, #) = #", letters.density, *map(coordinate, x), tidy(values[x])) for x in chosen
-            )
+            lines = (_value_line(model, x, values[x], letters) for x in chosen)
             return [
                 *density_steps(model, letters),
                 say(

@@ -104,7 +104,8 @@ def extremes(name: str, function: Function, is_second: bool = False) -> tuple[Ar
     steps: Argument
     if len(function.pieces) > 1:
         steps = [
-            say("The function $#$ is monotone between its breaks and the zeros of $#'$, where", name, name)
+            say("The function $#$ is monotone between its breaks and the zeros of $#'$,", name, name),
+            say("so its extremes are among its values there:"),
         ]
     elif inner[0]:
         zeros = [math("# = #", x.name, x.place) for x in inner[0] if x.name]

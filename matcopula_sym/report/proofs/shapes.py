@@ -69,7 +69,11 @@ def _turning(name: str, function: Function, domain: ShapeDomain) -> tuple[Argume
     line = math("#'(t) = #", name, shortest(slope.xreplace({X: t}), formula_of(function.derivative())))
     if not changing and (ends := tried(_end_values, function, domain)):
         values = (math("#(#) = #", name, str(k), x) for k, x in enumerate(ends))
-        steps: Argument = [say("Since"), mention(line, end=""), say("keeps its sign, $#$ runs between", name)]
+        is_open = any(
+            formula_of(function).xreplace({t: k}).has(sp.nan, sp.zoo) for k in (sp.S.Zero, sp.S.One)
+        )
+        sentence = say("keeps its sign, $#$ runs between#", name, " its limits" * is_open)
+        steps: Argument = [say("Since"), mention(line, end=""), sentence]
         return [*steps, mention(*values)], ends
     steps = [
         say("We have"),

@@ -59,3 +59,9 @@ def test_parameters_keep_apart_from_the_letters_of_a_proof():
     assert "$s = t$" in proof and "1 + 2s" in proof
     proof = from_cdf("uv(1 + i(1-u)(1-v) + m uv(1-u)(1-v))").proof("0 <= i <= 1/2, 0 <= m <= 1")
     assert r"\binom{2}{j}" in proof and r"\binom{2}{i}" not in proof
+
+
+def test_a_value_on_a_break_is_marked_as_a_limit():
+    # sign(0) = 0, so the formula is 1 all along u = 1/2.
+    proof = from_density("1 + a sign(u - 1/2) sign(v - 1/2) + (1-2u)(1-2v)/2").proof()
+    assert "1/2{}^+" in proof and "c(1/2," not in proof and ", 1/2) =" not in proof
