@@ -109,6 +109,8 @@ def positive_between(base: sp.Expr, low: sp.Expr, high: sp.Expr) -> Boolean:
             return sp.true if moved.is_positive else sp.false
     if (found := _two_terms(base, low, high)) is not None:
         return found
+    if (found := _two_terms(base.xreplace({X: 1 - X}), 1 - high, 1 - low)) is not None:
+        return found
     if base.is_polynomial(X):
         fixed, rest = sp.factor(base).as_independent(*(base.free_symbols - {X}), as_Add=False)
         if fixed.has(X) and rest != 1:

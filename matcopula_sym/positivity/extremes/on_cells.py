@@ -1,6 +1,7 @@
 """The least value of a function on a cell: exact where it can be located, else a certified `Minimum`."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache, partial, reduce
 from typing import Any, NamedTuple
 
@@ -163,6 +164,8 @@ def least(cell: Cell, divisor: Cell | None = None) -> Extreme:
     """The infimum of the function, or of its quotient by a `divisor` that is positive on the closed cell."""
     if not free_axes(cell):
         return Extreme(cell.matrix[0, 0] / (divisor.matrix[0, 0] if divisor else ONE), place_in(cell, []))
+    if divisor is not None and not (constant := cell_expr(divisor)).has(X, Y):
+        return least(replace(cell, matrix=cell.matrix.scaled(1 / to_number(constant))))
     boundary = _on_boundary(cell, divisor)
     if boundary.value is None:
         return boundary

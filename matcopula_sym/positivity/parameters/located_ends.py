@@ -43,7 +43,7 @@ class _OtherMethod(Exception):
     """Location does not settle this pencil."""
 
 
-def _field_degree(*matrices: Mat) -> int | None:
+def field_degree(*matrices: Mat) -> int | None:
     """A bound on the degree of the field of the entries; `None` if they are not all algebraic."""
     entries = [x for matrix in matrices if matrix.rational is None for x in matrix.entries()]
     if not all(map(is_algebraic, entries)):
@@ -76,7 +76,7 @@ class _Pencil:
             for side, end in ((patch.across, face.x), (patch.up, face.y))
             if end is None
         )
-        return degree, _field_degree(self._base, self._direction, patch.across.rows, patch.up.rows)
+        return degree, field_degree(self._base, self._direction, patch.across.rows, patch.up.rows)
 
     def _may_have_closed_form(self, face: Face, found: Located) -> bool:
         """With transcendental coefficients, other methods find one for a product or at a simple point.

@@ -35,7 +35,7 @@ from .line_sets import (
     where_nonnegative,
     where_zero,
 )
-from .located_ends import SHIFTS, SLOPE, located_interval
+from .located_ends import SHIFTS, SLOPE, field_degree, located_interval
 from .member_signs import MemberSigns
 
 
@@ -74,6 +74,9 @@ def _as_pencil(matrix: Mat, parameter: sp.Symbol) -> tuple[Mat, Mat, Any] | None
     weights = [part.entries()[place] for part in others]
     if any(any((part - direction.scaled(w)).entries()) for part, w in zip(others[:-1], weights)):
         return None
+    if (field := field_degree(direction)) and field > 1 and field == field_degree(others[-1]):
+        # Dividing removed no surd, and would put those of the pivot beside the root that an end is.
+        direction, weights = others[-1], [w / pivot for w in weights]
     return base, direction, total(w * to_number(parameter) ** (k + 1) for k, w in enumerate(weights))
 
 

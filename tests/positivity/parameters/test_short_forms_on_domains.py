@@ -1,9 +1,14 @@
+import random
 from itertools import product
 
+import numpy as np
 import pytest
 import sympy as sp
 from sympy import Rational as R
 
+import matcopula_sym as mc
+from matcopula_sym.calculus.atoms import X
+from matcopula_sym.calculus.positive_factors import positive_between
 from matcopula_sym.positivity.parameters.domain_forms import on_domain
 from matcopula_sym.positivity.parameters.shape_domain import ShapeDomain
 from matcopula_sym.positivity.parameters.solved_regions import solved_region
@@ -53,3 +58,24 @@ def test_a_solved_region_is_the_region(region):
 @pytest.mark.parametrize("region", [a**4 + b**4 + a * b <= 1, (a**2 + b**2 <= 1) | sp.Eq(a, 3)], ids=str)
 def test_no_solved_form_is_better_than_a_wrong_one(region):
     assert solved_region(region, (a, b)) is None
+
+
+def test_an_end_on_an_edge_where_the_member_is_constant_has_a_closed_form():
+    # At v = 0 the density is 1 + 2πa·cos 2πu.
+    family = mc.MatrixCopula.from_cdf("uv + v(1-v)(a sin(2 pi u)(1-v) - sin(2 pi u) v/10)")
+    assert family.admissible_set() == sp.Interval(-1 / (2 * sp.pi), 1 / (2 * sp.pi))
+
+
+def test_a_base_in_one_less_t_needs_no_assumption_of_its_own():
+    p = sp.Symbol("p", real=True)
+    assert positive_between(1 - (1 - X) ** p, sp.S.Zero, sp.S.One) == (p > 0)
+
+
+def test_surds_in_a_dense_direction_leave_each_end_one_root():
+    rng, (u, v, theta) = random.Random(2), sp.symbols("u v theta")
+    parts = [sp.sqrt(2 * k + 1) * sp.integrate(sp.legendre(k, 2 * u - 1), (u, 0, u)) for k in range(1, 5)]
+    term = sum(sp.Rational(rng.randint(-9, 9), 10) * f * g.subs(u, v) for f in parts for g in parts)
+    found = mc.MatrixCopula.from_cdf(u * v + theta * term).admissible_set(timeout=15)
+    slopes = sp.lambdify((u, v), term.diff(u, v))(*np.meshgrid(*[np.linspace(0, 1, 401)] * 2))
+    ends = [float(mc.evalf(end, 15)) for end in found.args[:2]]
+    assert ends == pytest.approx([-1 / slopes.max(), -1 / slopes.min()], rel=1e-3)
