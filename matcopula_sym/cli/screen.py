@@ -138,7 +138,8 @@ class Screen:
             return [f"exact with --json or --latex; about{mark}", *_aligned(digits)]
         if is_long:
             rows = [[self._entry(entry) for entry in row] for row in rest.tolist()]
-        exact = [f"{self.text(factor)} times"] * (factor != 1) + _aligned(rows)
+        front = f"({self.text(factor)})" if factor.is_Add else self.text(factor)
+        exact = [f"{front} times"] * (factor != 1) + _aligned(rows)
         return exact if digits is None else [*exact, f"≈{mark}", *_aligned(digits)]
 
     def _entry(self, entry: sp.Expr) -> str:

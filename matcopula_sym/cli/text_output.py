@@ -4,9 +4,17 @@ import sympy as sp
 
 from ..basis import Basis
 from ..copula import MatrixCopula, questions_of
+from ..positivity.parameters.domain_forms import entries_on_domain
 from ..printing.text import readable
 from ..report.analysis import Findings
-from ..report.wording import shown_assumptions, solved_form, sorted_parts, symbols_in, without_set
+from ..report.wording import (
+    functions_in,
+    shown_assumptions,
+    solved_form,
+    sorted_parts,
+    symbols_in,
+    without_set,
+)
 from ..theory.measures.family_range import places_of
 from ..theory.membership.implicit import explicit_part
 from ..theory.model.written import WrittenModel
@@ -75,7 +83,7 @@ def _prefixed(text: str, lines: list[str]) -> list[str]:
 
 
 def family_text(copula: MatrixCopula, found: Findings, name: str | None, decimals: Decimals) -> str:
-    screen = Screen(decimals, {*copula.parameters, *symbols_in(found)})
+    screen = Screen(decimals, {*copula.parameters, *symbols_in(found), *functions_in(found)})
     if name:
         screen.add("name", ["".join(c if c.isprintable() else " " for c in name)])
     if formula := found.formula:
@@ -105,5 +113,6 @@ def basis_text(basis: Basis, decimals: Decimals) -> str:
         screen.add("assuming", [plain(basis.assumptions)])
     screen.add("basis", _functions(basis))
     for label, matrix in matrices.items():
-        screen.add(label, screen.matrix(matrix.T if matrix.cols == 1 else matrix))
+        short = entries_on_domain(matrix, basis.assumptions)
+        screen.add(label, screen.matrix(short.T if short.cols == 1 else short))
     return labelled(screen.rows)

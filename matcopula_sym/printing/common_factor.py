@@ -30,7 +30,8 @@ def split_factor(matrix: Any) -> tuple[sp.Expr, Any]:
     shared = _shared(entries)
     if not shared and len(entries) > 3 and places[0] == (0, 0) and entries[0] == 1:
         # The corner is that of the constant function; a root below the others is a common denominator.
-        others = _shared(entries[1:])
+        # What may vanish stays in the entries, since the corner would be divided by it.
+        others = {x for x in _shared(entries[1:]) if x.is_number or x.as_base_exp()[1].is_negative}
         shared = others if any(x.is_Pow and x.exp == -sp.S.Half for x in others) else shared
     factor = sp.Mul(*shared)
     judged = entries[1:] if shared and entries[0] == 1 else entries

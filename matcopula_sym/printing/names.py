@@ -99,6 +99,10 @@ class Names:
     def reserve(self, symbols: Iterable[sp.Basic]) -> None:
         self._taken |= set(map(name_key, symbols))
 
+    def is_taken(self, letter: str) -> bool:
+        """With or without a subscript."""
+        return any(key.partition("_")[0] == letter for key in self._taken)
+
     def fresh(self, letter: str) -> int:
         """The first free subscript, which is then taken."""
         number = next(k for k in itertools.count(1) if name_key(f"{letter}_{k}") not in self._taken)

@@ -92,6 +92,11 @@ class Writer(LatexPrinter):
         """Keep new names apart from symbols that are yet to be written."""
         self._parts.reserve(symbols)
 
+    def letter(self, name: str) -> str:
+        """For a matrix or vector of our own: bold, if a parameter or function is called the same."""
+        text = f"\\{name}" if len(name) > 1 else name
+        return rf"\boldsymbol{{{text}}}" if self._parts.is_taken(name) else text
+
     def result(self, value: Any) -> str:
         """As `write`, in its shortest form: with beta functions, and names for repeated parts."""
         if isinstance(value, sp.MatrixBase):
@@ -403,6 +408,8 @@ class Writer(LatexPrinter):
     def _print_MatrixBase(self, matrix: Any) -> str:
         scale, matrix = split_factor(matrix)
         front = "" if scale == 1 else self._short(scale, _WIDEST_ENTRY)
+        is_sum = isinstance(scale, sp.Add | sp.Sum | sp.Product) and scale not in self._names
+        front = _bracketed(front) if is_sum else front
         rows, columns, most = _fitting(matrix, LINE_WIDTH - 9 - width(front))
 
         def cell(i: int | None, j: int | None) -> str:

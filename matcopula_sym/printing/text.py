@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from ..errors import MatcopulaError
+from ..exact.sample_sums import SampleSum
 from ..numerics.digits import digits_of
 from ..reading.applied import application
 from ..reading.scanner import Scanner
@@ -241,7 +242,8 @@ def readable(value: sp.Basic) -> str:
 def brief(value: sp.Basic) -> str:
     """For a sentence: exact if it is short, else a few digits."""
     try:
-        if len(text := readable(value)) <= _LONGEST_SHOWN:
+        # The text of a sum over a sample leaves the sample out.
+        if len(text := readable(value)) <= _LONGEST_SHOWN and not value.has(SampleSum):
             return text
     except ValueError:  # Python refuses to print very long integers
         text = "a very long expression"

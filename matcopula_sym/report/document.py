@@ -1,14 +1,12 @@
 """Reports in LaTeX. A fragment needs only amsmath and amssymb."""
 
 import re
-from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from ..clock import attempt
-from ..positivity.parameters.domain_forms import on_domain
-from ..positivity.parameters.shape_domain import ShapeDomain
+from ..positivity.parameters.domain_forms import entries_on_domain
 from ..printing.names import size_of
 from ..printing.prose import prose_latex
 from ..printing.tex import Writer
@@ -22,7 +20,7 @@ from ..theory.model.presentation import Presentation
 from ..theory.model.written import WrittenModel
 from .analysis import Analysis, Findings
 from .page import Page
-from .wording import shown_assumptions, solved_form, sorted_parts, symbols_in, without_set
+from .wording import functions_in, shown_assumptions, solved_form, sorted_parts, symbols_in, without_set
 
 MEASURE_SYMBOLS = {
     "rho": r"\rho",
@@ -45,6 +43,7 @@ _MATRIX_PARTS = {
         r"\Theta",
     ),
 }
+_OWN_LETTERS = re.compile(r"\\(psi|Psi|Theta|mu)(?![a-z])|\b(B)\b")
 _MOST_FUNCTIONS = 8
 _MOST_PRODUCTS = 16
 _MOST_LINES_BEFORE_VERDICT = 12
@@ -53,11 +52,18 @@ _LARGEST_ROOT = 8
 _LONGEST_ROOTED = 40
 
 
+def _lettered(writer: Writer, latex: str) -> str:
+    """With the report's own letters set apart from the family's."""
+    return _OWN_LETTERS.sub(lambda match: writer.letter(match[1] or match[2]), latex)
+
+
 def function_lines(writer: Writer, functions: Any) -> list[str]:
     count = len(functions)
     shown = range(count) if count <= _MOST_FUNCTIONS else [0, 1, 2, None, count - 1]
+    psi = writer.letter("psi")
     return [
-        r"\quad\vdots" if k is None else rf"\psi_{{{k + 1}}}(t) = {writer.write(functions[k])}" for k in shown
+        r"\quad\vdots" if k is None else rf"{psi}_{{{k + 1}}}(t) = {writer.write(functions[k])}"
+        for k in shown
     ]
 
 
@@ -80,21 +86,22 @@ def range_line(writer: Writer, found: MeasureRange) -> str:
 
 
 def _describe_functions(page: Page, basis: Presentation) -> None:
-    page.text(
-        "Basis.",
-        rf"There are {basis.size} functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:",
-    )
+    sentence = rf"There are {basis.size} functions, with $\Gamma = \int_0^1 \psi\psi^{{\mathsf T}}$:"
+    page.text("Basis.", _lettered(page.writer, sentence))
     page.display(function_lines(page.writer, basis.formulas))
 
 
 def basis_report(basis: Presentation, title: str | None, standalone: bool) -> str:
     page = Page(title, 10)
     page.writer.reserve(sp.Tuple(*basis.formulas).free_symbols)
+    if (assumptions := basis.assumptions()) is not sp.true:
+        page.text("Assumptions.", "Where they are defined, the formulas below hold for")
+        page.display([page.writer.write(assumptions)])
     _describe_functions(page, basis)
     page.matrix(r"\Gamma", basis.gram())
-    page.matrix(r"\Gamma^{-1/2}", basis.gram_inv_sqrt())
-    page.matrix(r"\mu", basis.mu())
-    page.matrix(r"\Theta", basis.theta())
+    page.matrix(r"\Gamma^{-1/2}", entries_on_domain(basis.gram_inv_sqrt(), assumptions))
+    page.matrix(page.writer.letter("mu"), basis.mu())
+    page.matrix(page.writer.letter("Theta"), basis.theta())
     return page.finished(standalone)
 
 
@@ -106,7 +113,7 @@ def _describe_gram(page: Page, basis: Presentation, assumptions: Any) -> None:
     is_plain = not gram.free_symbols or (sum(map(size_of, gram)) < _LONGEST_ROOTED)
     has_root = is_plain and basis.change is None and basis.size <= _LARGEST_ROOT
     if has_root and (root := attempt(_MATRIX_SECONDS, basis.gram_inv_sqrt)) is not None:
-        page.matrix(r"\Gamma^{-1/2}", root.applyfunc(partial(on_domain, domain=ShapeDomain(assumptions))))
+        page.matrix(r"\Gamma^{-1/2}", entries_on_domain(root, assumptions))
 
 
 def _in_prose(sentence: str, found: Findings, family: Family) -> str:
@@ -176,8 +183,8 @@ def _describe_measures(page: Page, found: Findings) -> None:
 def _describe_part(page: Page, label: str, part: Any) -> None:
     if label in _MATRIX_PARTS and isinstance(part, sp.MatrixBase):
         heading, sentence, name = _MATRIX_PARTS[label]
-        page.text(heading, sentence)
-        page.matrix(name, part)
+        page.text(heading, _lettered(page.writer, sentence))
+        page.matrix(_lettered(page.writer, name), part)
         return
     page.text(escaped(label[0].upper() + label[1:], True) + ".", "")
     if label == "basis":
@@ -213,7 +220,7 @@ def family_report(
 ) -> str:
     """The answer comes first, and the basis and its matrices after it."""
     page = Page(title, digits)
-    page.writer.reserve(symbols_in(found))
+    page.writer.reserve(symbols_in(found) | functions_in(found))
     line = _family_line(trial := Writer(), family) or ""
     is_long = sum(len(lines_of(x)) for x in (line, *trial.definitions())) > _MOST_LINES_BEFORE_VERDICT
     if not is_long:

@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..exact.conditions import conjunction
 from ..printing.text import readable
@@ -64,3 +65,8 @@ def symbols_in(found: Findings) -> set[sp.Basic]:
     formula = found.formula.expr if found.formula else None
     values = [formula, found.admissible, found.assumptions, *found.measures.values()]
     return {symbol for x in values if isinstance(x, sp.Basic) for symbol in x.atoms(sp.Symbol)}
+
+
+def functions_in(found: Findings) -> set[sp.Symbol]:
+    """The names of the unspecified functions."""
+    return {sp.Symbol(f.name) for f in found.formula.expr.atoms(AppliedUndef)} if found.formula else set()

@@ -9,6 +9,7 @@ from matcopula_sym.printing.beta_functions import with_beta_functions
 from matcopula_sym.printing.common_factor import split_factor
 from matcopula_sym.printing.names import Names
 from matcopula_sym.printing.prose import prose_latex
+from matcopula_sym.printing.tex import latex_of
 from matcopula_sym.printing.text import readable
 from matcopula_sym.printing.text_layout import wrapped
 from matcopula_sym.reading.expressions import read_expression
@@ -132,3 +133,13 @@ def test_prose_keeps_what_it_does_not_understand():
         == r"a copula in $n \ge 2$; try -{}-set n=3"
     )
     assert "$" not in prose_latex("it is (never closed & 50% odd", set())
+
+
+def test_a_common_factor_that_is_a_sum_has_brackets():
+    assert latex_of(sp.Matrix([a * (a + b), b * (a + b)])).startswith(r"(a + b)\begin")
+
+
+def test_the_corner_is_not_divided_by_what_may_vanish():
+    matrix = sp.diag(1, a / sp.sqrt(1 + b**2) * sp.Matrix([[1, 2], [2, 3]]))
+    factor, rest = split_factor(matrix)
+    assert factor.subs(a, 0) * rest.subs(a, 0) == sp.diag(1, 0, 0)

@@ -58,3 +58,15 @@ def test_reports_compile_and_fit_the_page(name, tmp_path):
     assert "bernstein" not in name or "large" in name or "orthonormal" in name or r"\Gamma^{-1/2}" in source
     if "Verdict" in source and "Basis." in source:
         assert source.index("Verdict") < source.index("Basis.")
+
+
+def test_the_letters_of_a_report_differ_from_the_parameters():
+    report = cdf("uv + B uv(1-u)(1-v)").report()
+    assert r"\boldsymbol{B} = " in report and "\nB = " not in report
+    assert r"\boldsymbol{\mu} = " in mc.Basis(["1", "cos(2 pi t - mu)"]).report()
+
+
+def test_the_report_of_a_basis_says_where_it_holds():
+    with pytest.warns(mc.AssumptionWarning):
+        report = mc.Basis(["1", "t^a - 1/(a + 1)"]).report()  # t^a is square-integrable for a > −1/2
+    assert r"a > -\frac{1}{2}" in report and r"\left|1 + a" not in report

@@ -5,9 +5,11 @@
 k/(k - 1)
 """
 
+from functools import partial
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from ...clock import attempt
 from ...exact.conditions import implies, negated
@@ -23,6 +25,14 @@ def on_domain(expr: sp.Expr, domain: ShapeDomain) -> sp.Expr:
     """Equal to it wherever the domain's condition holds."""
     found = attempt(_SECONDS, lambda: _shortened(expr, domain)) if expr.free_symbols else None
     return expr if found is None else found
+
+
+def entries_on_domain(matrix: sp.MatrixBase, condition: Boolean) -> sp.MatrixBase:
+    """All entries are shortened or none is, so that they keep their common factor."""
+    domain = ShapeDomain(condition)
+    work = partial(matrix.applyfunc, partial(_shortened, domain=domain))
+    found = attempt(_SECONDS, work) if matrix.free_symbols else None
+    return matrix if found is None else found
 
 
 def undominated(values: list[sp.Expr], domain: ShapeDomain) -> list[sp.Expr]:
