@@ -193,4 +193,5 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_ends_cleanly():
 
 def test_no_progress_in_a_pipe():
     result = subprocess.run([*SLOW, "--timeout", "3"], capture_output=True)
-    assert result.returncode == 3 and result.stderr.count(b"\n") == 1 and b"\r" not in result.stderr.rstrip()
+    assert result.returncode == 3 and result.stderr.count(b"matcopula") == 1
+    assert result.stderr.startswith(b"matcopula: undecided") and b"\r" not in result.stderr.rstrip()

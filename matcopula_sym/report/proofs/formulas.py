@@ -3,7 +3,6 @@
 from itertools import product
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from ...calculus.atoms import X
 from ...calculus.function import Function
@@ -90,19 +89,6 @@ def stated_formula(model: Model) -> Formula:
     if kind_of(model) == "cdf":
         return Formula("cdf", model.cdf.to_expr(u, v, factored=True))
     return Formula("density", density_formula(model))
-
-
-def where_real(formula: sp.Expr) -> Boolean:
-    """What its roots, logarithms and inverse sines of parameters need."""
-    facts = []
-    for part in formula.atoms(sp.Pow, sp.log, sp.asin, sp.acos):
-        if (inner := part.args[0]).has(u, v) or not inner.free_symbols:
-            continue
-        if isinstance(part, sp.asin | sp.acos):
-            facts += [inner >= -1, inner <= 1]
-        elif isinstance(part, sp.log) or not part.exp.is_integer:
-            facts.append(inner >= 0 if part.is_Pow and part.exp.is_positive else inner > 0)
-    return sp.And(*facts)
 
 
 def density_steps(model: Model, letters: Letters) -> Argument:

@@ -15,7 +15,7 @@ from ...printing.tex import Writer
 from ...reading.symbols import name_key
 from ...theory.membership.admissible import shape_parameters, typed_poles
 from ...theory.membership.certificates import set_certificate
-from ...theory.membership.explicit_bounds import sufficient_condition
+from ...theory.membership.explicit_bounds import sufficient_condition, where_real
 from ...theory.membership.implicit import is_explicit
 from ...theory.membership.one_term import sole_term
 from ...theory.membership.requirements import membership
@@ -26,8 +26,9 @@ from ...theory.model.written import WrittenModel
 from ...verdict import Verdict
 from ..analysis import Analysis
 from ..document import function_lines
+from ..wording import solved_form
 from .convexity import by_one_table, for_no_value, on_interval, on_polytope
-from .formulas import density_steps, kind_of, stated_formula, where_real
+from .formulas import density_steps, kind_of, stated_formula
 from .margins import on_margins
 from .members import least_value, why_nonnegative
 from .refutations import refuted_member, why_not
@@ -194,11 +195,10 @@ def of_ordinary(written: WrittenModel, found: Analysis, claim: Boolean | None) -
         values, member, own = refuted_member(claimed, found.verdict)
         return Proposition(subject + denial(kind, values), why_not(member, own, kind, letters), found.verdict)
     if claim is None and found.admissible is not None and not is_explicit(found.admissible):
-        claim, given = sufficient_condition(model), sp.And(given, where_real(stated_formula(model).expr))
+        claim = sufficient_condition(model)
     domain = given if claim is None else sp.And(given, claim)
     with deriving(domain):
         proof = _proof(found, claim, domain, letters)
     statement = [*hypothesis(given, model.names), *subject]
-    return Proposition(
-        statement + conclusion(kind, claim, found.parameter, found.admissible), proof, found.verdict
-    )
+    admissible = found.admissible if (solved := solved_form(found)) is None else solved
+    return Proposition(statement + conclusion(kind, claim, found.parameter, admissible), proof, found.verdict)

@@ -12,7 +12,21 @@ from ...printing.tex_layout import escaped
 from ...theory.membership.stretches import WHOLE_LINE, own_side
 from ...theory.model.candidate import Formula
 from ...verdict import Verdict
-from .steps import THE_DENSITY_IS, Argument, Display, Letters, Line, math, mention, say, show, tried, typeset
+from .steps import (
+    THE_DENSITY_IS,
+    Argument,
+    Display,
+    Letters,
+    Line,
+    Result,
+    math,
+    mention,
+    say,
+    show,
+    symbols_in,
+    tried,
+    typeset,
+)
 
 
 class Proposition(NamedTuple):
@@ -33,6 +47,7 @@ class Proposition(NamedTuple):
 
     def latex(self, standalone: bool, before: str = "") -> str:
         writer = Writer()
+        writer.reserve(symbols_in([*self.statement, *self.proof]))
         statement, proof = typeset(self.statement, writer), typeset(self._without_repeats(), writer)
         if proof.endswith("\n\\]"):
             proof = proof.removesuffix("\n\\]") + " \\qedhere\n\\]"
@@ -69,10 +84,10 @@ def noun(kind: str) -> str:
 
 def conclusion(kind: str, claim: Boolean | None, parameter: sp.Symbol | None, admissible: Any) -> Argument:
     if claim is not None and claim is not sp.true:
-        return [say("is # whenever", noun(kind)), mention(math("#", claim))]
+        return [say("is # whenever", noun(kind)), mention(math("#", Result(claim)))]
     if claim is not None or admissible is None or admissible in (sp.true, sp.S.Reals):
         return [say("is #.", noun(kind))]
-    where = math("#", admissible) if parameter is None else math(r"# \in #", parameter, admissible)
+    where = math("##", "" if parameter is None else math(r"# \in ", parameter), Result(admissible))
     return [say("is # if and only if", noun(kind)), mention(where)]
 
 

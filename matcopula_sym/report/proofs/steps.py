@@ -29,15 +29,28 @@ _DIGITS_SECONDS = 2.0
 _ARGUMENT_SECONDS = 10.0
 
 
+class Result(NamedTuple):
+    """A value to write in its shortest form, with names for its repeated parts."""
+
+    value: Any
+
+    def written(self, writer: Writer) -> str:
+        return writer.result(self.value)
+
+
 class Line(NamedTuple):
-    """Each # in the template stands for a value: a SymPy object, a `Line`, or finished LaTeX."""
+    """Each # in the template stands for a value: a SymPy object, a `Line`, a `Result`, or finished LaTeX."""
 
     template: str
     values: tuple[Any, ...]
 
     def written(self, writer: Writer) -> str:
         texts = (
-            x if isinstance(x, str) else x.written(writer) if isinstance(x, Line) else writer.write(x)
+            x
+            if isinstance(x, str)
+            else x.written(writer)
+            if isinstance(x, Line | Result)
+            else writer.write(x)
             for x in self.values
         )
         return re.sub("#", lambda _: next(texts), self.template)
@@ -175,3 +188,10 @@ def tried(work: Callable[..., T], *arguments: Any) -> T | None:
 def first_that_fits(ways: Iterable[Callable[[], Argument | None]], room: float) -> Argument | None:
     found = filter(None, map(tried, ways))
     return next((x for x in found if (tried(length, x) or room + 1) <= room), None)
+
+
+def symbols_in(part: Any) -> set[sp.Symbol]:
+    """Of steps, at any depth."""
+    if isinstance(part, sp.Basic):
+        return set(part.free_symbols)
+    return set().union(*map(symbols_in, part)) if isinstance(part, tuple | list) else set()

@@ -25,6 +25,7 @@ from ...positivity.parameters.polytope import linear_parts, linear_row, polytope
 from ...positivity.parameters.reductions import linearised
 from ...positivity.parameters.region import edges_of, patch_matrices
 from ...positivity.polynomials.bernstein import to_bernstein
+from ...reading.symbols import u, v
 from ..model.candidate import Model
 from ..model.special_values import cases
 from .admissible import shape_parameters, typed_poles
@@ -165,6 +166,19 @@ def _by_atoms(model: Model) -> sp.Basic:
     return sp.And(*found)
 
 
+def where_real(formula: sp.Basic) -> sp.Basic:
+    """What its roots, logarithms and inverse sines of parameters need."""
+    facts = []
+    for part in formula.atoms(sp.Pow, sp.log, sp.asin, sp.acos):
+        if (inner := part.args[0]).has(u, v) or not inner.free_symbols:
+            continue
+        if isinstance(part, sp.asin | sp.acos):
+            facts += [inner >= -1, inner <= 1]
+        elif isinstance(part, sp.log) or not part.exp.is_integer:
+            facts.append(inner >= 0 if part.is_Pow and part.exp.is_positive else inner > 0)
+    return sp.And(*facts)
+
+
 def sufficient_condition(model: Model) -> sp.Basic:
     if is_explicit(region := admissible_region(model)):
         return region
@@ -178,7 +192,9 @@ def sufficient_condition(model: Model) -> sp.Basic:
             found = next((x for x in tries if x is not None), None)
             found = _by_atoms(part) if found is None else found
             margins = [written(x, sp.Eq) for x in margin_obstacles(part)]
-        return sp.And(part.stated, _needed(part, needs), found, *margins)
+        typed = model.formula.expr if model.formula and not model.formula.expr.has(sp.Piecewise) else found
+        is_real = where_real(sp.Tuple(typed, found))
+        return sp.And(part.stated, _needed(part, needs), found, is_real, *margins)
 
     known = explicit_part(region)
     return known if known is not sp.false else sp.Or(*(of_case(part) for _, part in cases(model)))

@@ -40,7 +40,7 @@ def test_no_value_is_a_power_of_zero():
 
 def test_a_root_of_a_parameter_must_be_real():
     # |√a| ≤ 1 holds at a = −1 too.
-    assert "Suppose that\n$a \\ge 0$" in from_density("1 + sqrt(a)(1-2u)(1-2v)").proof()
+    assert "whenever\n$a \\ge 0" in from_density("1 + sqrt(a)(1-2u)(1-2v)").proof()
 
 
 @pytest.mark.parametrize(("weight", "claim"), [("1/a", "a >= 0"), ("sqrt(a)", "-1/2 <= a <= 1/2")])

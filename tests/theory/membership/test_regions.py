@@ -161,3 +161,11 @@ def test_rho_for_a_power_of_a_sine():
     rho, (a, x) = family.spearman_rho(), family.parameters
     mean = mpmath.quad(lambda t: mpmath.sin(mpmath.pi * t) ** 2.5, [0, 1])
     assert not rho.has(sp.Integral) and abs(rho.subs({x: 1, a: R(5, 2)}).evalf() - 12 * mean**2) < 1e-12
+
+
+@pytest.mark.parametrize("weight, outside", [("sqrt(a)", -1), ("log(a)", -1), ("asin(a)/9", 2)])
+def test_a_sufficient_condition_keeps_the_weight_real(weight, outside):
+    family = mc.MatrixCopula.from_density(f"1 + {weight} (1-2u)(1-2v)")
+    condition, (a,) = family.sufficient_condition(), family.parameters
+    assert condition.subs(a, sp.Rational(1, 2)) is sp.true
+    assert any(x.subs(a, outside) is sp.false for x in condition.args if not x.has(sp.Abs))
