@@ -19,8 +19,8 @@ def _key(value: Any) -> Any:
 class Decimals:
     """With `digits`, every number gets that many or the command fails; otherwise a few where they come."""
 
-    def __init__(self, digits: int | None, timeout: float | None) -> None:
-        self.asked, self._digits, self._timeout = digits is not None, digits or 10, timeout
+    def __init__(self, digits: int | None, timeout: float | None, usual: int = 10) -> None:
+        self.asked, self._digits, self._timeout = digits is not None, digits or usual, timeout
         self._estimated: set[Any] = set()
         self._found: dict[Any, Any] = {}
 

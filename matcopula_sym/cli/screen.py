@@ -22,13 +22,15 @@ _WIDEST_ENTRY = 40
 _LONGEST_NUMBER = 600
 _LONGEST_FORMULA = 1500
 _LARGEST_PLACE = 14
+_LARGEST_EXACT_DENOMINATOR = 10**6
+_LOCATED_DIGITS = 5
 _ESTIMATED = " (estimated, not proved)"
 
 
 class _Printer(ReadablePrinter):
     def _print(self, expr: Any, **options: Any) -> str:
         if isinstance(expr, Supremum):
-            return f"max{{{self._print(expr.args[0].expr)}: c >= 0}}"
+            return f"max{{{self._print(expr.args[0].expr)}: c(u, v) >= 0}}"
         if isinstance(expr, IsCopulaCdf | IsCopulaDensity):
             return "it is a copula"
         return str(super()._print(expr, **options))
@@ -74,6 +76,7 @@ class Screen:
     def __init__(self, decimals: Decimals, symbols: Iterable[sp.Basic]) -> None:
         self.rows: list[tuple[str, list[str]]] = []
         self._decimals, self._names = decimals, Names("k")
+        self._rough = Decimals(None, None, _LOCATED_DIGITS)
         self._names.reserve(symbols)
 
     def add(self, label: str, lines: Sequence[str]) -> None:
@@ -89,9 +92,10 @@ class Screen:
             return f" {near}, exactly {_cut(plain(value), _LONGEST_NUMBER)}"
         return f" = {plain(value)}"
 
-    def _near(self, value: Any) -> str:
-        digits = self._decimals.of(value)
-        return "" if digits is None else f"≈ {digits}" + _ESTIMATED * self._decimals.is_estimated(value)
+    def _near(self, value: Any, decimals: Decimals | None = None) -> str:
+        decimals = decimals or self._decimals
+        digits = decimals.of(value)
+        return "" if digits is None else f"≈ {digits}" + _ESTIMATED * decimals.is_estimated(value)
 
     def text(self, value: sp.Basic) -> str:
         return plain(self._names.shortened(value))
@@ -114,13 +118,18 @@ class Screen:
         return [exact] if is_plain or not (near := self._near(values)) else [exact, near]
 
     def place(self, point: Mapping[str, sp.Expr]) -> str:
-        """Exact where that is short, or has a name already."""
+        """Exact where that is short, or has a name already.
+
+        A long fraction is where a search stopped. At a flat extreme, only its first digits are the place's.
+        """
+        is_located = any(x.is_Rational and x.q > _LARGEST_EXACT_DENOMINATOR for x in point.values())
         texts = []
         for name, value in point.items():
             known = self._names.with_known(value)
             is_long = is_long_number(known) or size_of(known) > _LARGEST_PLACE or known.has(sp.CRootOf)
-            is_long |= bool(known.is_Rational and known.q > 10**6)
-            texts.append(f"{name} {(is_long and self._near(value)) or '= ' + plain(known)}")
+            is_long |= bool(known.is_Rational and known.q > _LARGEST_EXACT_DENOMINATOR)
+            near = self._near(value, self._rough if is_located else None) if is_long else ""
+            texts.append(f"{name} {near or '= ' + plain(known)}")
         return ", ".join(texts)
 
     def matrix(self, matrix: sp.MatrixBase) -> list[str]:

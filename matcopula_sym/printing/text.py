@@ -138,6 +138,13 @@ class _Printer(StrPrinter):
 
 
 class _SympyPrinter(_Printer):
+    def _print_Interval(self, interval: sp.Interval) -> str:
+        text = str(super()._print_Interval(interval))
+        if not interval.has(sp.Piecewise):
+            return text
+        # To SymPy, cases that hold an undefined function of a Lambda are not real, so they are no ends.
+        return re.sub(r"\b((?:Least|Greatest)Value)(?=\()", r"Function('\1', extended_real=True)", text)
+
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         name = symbol.name
         taken = hasattr(sp, name) or hasattr(builtins, name) or keyword.iskeyword(name)

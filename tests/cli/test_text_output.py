@@ -4,7 +4,12 @@ import pytest
 import sympy as sp
 
 from matcopula_sym.cli.console import complain
+from matcopula_sym.cli.decimals import Decimals
 from matcopula_sym.cli.main import main
+from matcopula_sym.cli.screen import Screen
+from matcopula_sym.positivity.extremes.extreme_values import GreatestValue
+from matcopula_sym.printing.text import sympy_text
+from matcopula_sym.reading.symbols import t
 
 LONG = [
     ["check", "uv + theta u(1-u)(1+3u+u^3) v(1-v)(2-v^3)", "--digits", "120"],
@@ -46,3 +51,16 @@ def test_the_solved_region_reads_back(capsys):
         low, high, step = -1 - x, (3 - x + sp.sqrt(9 - 6 * x - 3 * x**2)) / 2, sp.Rational(1, 10**6)
         inside = [solved.subs(a, x).subs(b, y) for y in (low - step, low, high, high + step)]
         assert inside == [False, True, True, False]
+
+
+def test_a_located_place_shows_only_digits_that_hold():
+    # (1 + 2a)(1 + 2/a) is least at a = 1, and at 1 − 2⁻³² it is the same to 19 digits.
+    screen = Screen(Decimals(25, None), [])
+    assert screen.place({"a": 1 - sp.Rational(1, 2**32), "b": sp.S.Half}) == "a ≈ 1.0, b = 1/2"
+
+
+def test_an_interval_by_cases_of_extreme_values_reads_back():
+    c = sp.Symbol("c", real=True)
+    most = GreatestValue(sp.Lambda(t, sp.sin(c * t**2)))
+    ends = [sp.Piecewise((way * sp.oo, sp.Eq(most, 0)), (way / most**2, True)) for way in (-1, 1)]
+    assert isinstance(sp.sympify(sympy_text(sp.Interval(*ends))), sp.Interval)
