@@ -60,14 +60,16 @@ def as_shown(text: str) -> str:
 def labelled(rows: list[tuple[str, list[str]]]) -> str:
     """Each row's lines beside its label, and wrapped with a hanging indent."""
     found: list[str] = []
+    # A name spelled out for a narrow console may need one column more.
+    column = LABEL_WIDTH + any(len(as_shown(label)) == LABEL_WIDTH for label, _ in rows)
     for label, texts in rows:
         label = as_shown(label)
-        if len(label) >= LABEL_WIDTH:
+        if len(label) >= column:
             found, label = [*found, *wrapped(label)], ""
         for text in texts:
             indent = " " * (8 if text.startswith(("where ", " ")) else 2)
-            for line in wrapped(as_shown(text), COLUMNS - LABEL_WIDTH, indent):
-                found, label = [*found, label.ljust(LABEL_WIDTH) + line], ""
+            for line in wrapped(as_shown(text), COLUMNS - column, indent):
+                found, label = [*found, label.ljust(column) + line], ""
     return "\n".join(found)
 
 
