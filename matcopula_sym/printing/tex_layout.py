@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from ..reading.symbols import GREEK, greek_name
 
@@ -29,6 +29,10 @@ _ESCAPES = {
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327", "`'^~\"vc"))
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
+_FACTOR_START = re.compile(
+    r"(\\(left|[bB]igl))?\(|\\(operatorname|binom|sum|int|frac|sqrt|sin|cos|log|begin)"
+)
+_AWAITS_OPERAND = re.compile(r"([-+=<>/,(]|\\(cdot|times|le|ge|in|ne|approx|cup)|\\text\{[^}]*\})$")
 _WIDTHS = {
     **dict.fromkeys(("+", "-", r"\times", r"\cdot"), 2.5),
     **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\in", r"\approx", r"\ne", r"\cup"), 2.8),
@@ -142,8 +146,11 @@ def aligned_rows(formulas: list[str]) -> list[str]:
     """Rows for an alignment: each formula starts at the margin, and continues indented."""
     rows = []
     for formula in formulas:
-        first, *rest = lines_of(formula)
-        rows += [f"&{first}", *(rf"&\qquad {{}}{line}" for line in rest)]
+        lines = lines_of(formula)
+        rows.append(f"&{lines[0]}")
+        for before, line in pairwise(lines):
+            splits_a_product = _FACTOR_START.match(line) and not _AWAITS_OPERAND.search(before)
+            rows.append(r"&\qquad {}" + r"\times " * bool(splits_a_product) + line)
     return rows
 
 

@@ -83,3 +83,10 @@ def test_a_parameter_named_e_never_becomes_the_constant():
 def test_an_entry_of_a_matrix_root_reads_back():
     entry = mc.Basis.centered(["exp(t)", "t", "t^2"]).gram_sqrt()[1, 1]
     assert read_expression(sympy_text(entry)) == entry
+
+
+def test_a_product_that_is_broken_shows_its_sign():
+    factors = [(k + mc.u) ** k for k in range(2, 20)]
+    first, *rest = mc.latex(sp.Mul(*factors)).split(r"\qquad {}")
+    assert rest and all(line.startswith(r"\times (") for line in rest) and r"\times" not in first
+    assert r"\times" not in mc.latex(sp.Add(*factors))

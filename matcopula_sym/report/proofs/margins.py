@@ -38,7 +38,9 @@ def _jumps(model: Model) -> Iterator[Margin]:
                 yield Margin(math("# - #", *values), function_expr(found, other, factored=True), sp.S.Zero)
     for excess, place in model.lines:
         if not excess.is_zero():
-            at = (coordinate(sp.sympify(place[z.name], strict=True)) if z.name in place else z for z in (u, v))
+            at = (
+                coordinate(sp.sympify(place[z.name], strict=True)) if z.name in place else z for z in (u, v)
+            )
             yield Margin(math(r"C(#,#) - \lim C", *at), excess.to_expr(u, v, factored=True), sp.S.Zero)
 
 
