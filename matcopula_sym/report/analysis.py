@@ -1,6 +1,5 @@
 """Everything that `matcopula check` and a report say about a family, found within one time limit."""
 
-import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..calculus.coordinates import closed_inner_products
-from ..clock import attempt, seconds_allowed, within
+from ..clock import attempt, within
 from ..errors import InputError, UndecidedError
 from ..exact.conditions import at_values, conjunction, points_in
 from ..exact.matrix import Mat
@@ -35,9 +34,7 @@ from ..theory.model.candidate import Formula, Model
 from ..theory.model.members import assumptions
 from ..theory.model.special_values import for_every_value
 from ..verdict import Verdict
-
-_EXTRA_SECONDS = 3.0
-_RANGE_SECONDS = 10.0
+from .budget import LONG, SHORT, Budget
 
 
 @dataclass(kw_only=True)
@@ -102,24 +99,24 @@ def _solve(found: Analysis) -> str:
     return "the exact admissible region"
 
 
-def _add_conditions(found: Analysis, left: Callable[[], float]) -> None:
+def _add_conditions(found: Analysis, budget: Budget) -> None:
     model = found.model
     if not is_explicit(found.admissible):
         for name in ("necessary", "sufficient"):
             work = partial(getattr(explicit_bounds, f"{name}_condition"), model)
-            if (condition := attempt(min(left(), _RANGE_SECONDS), work)) is not None:
+            if (condition := budget.optional(name, LONG, work)) is not None:
                 found.conditions[name] = condition
-    solve_region(found, min(max(left(), 1.0), _RANGE_SECONDS))
+    solve_region(found, max(budget.for_extra("solved", LONG), 1.0))
     for parameter in model.parameters if len(model.parameters) > 1 else ():
         work = partial(parameter_range, model, parameter)
-        if (extent := attempt(min(left(), _EXTRA_SECONDS), work)) is not None:
+        if (extent := budget.optional("extent", SHORT, work)) is not None:
             found.extents[parameter.name] = extent
 
 
 def _verdict_on_set(found: Analysis, method: str) -> Verdict:
     model, given = found.model, "" if found.assuming is None else f"given {readable(found.assuming)}, "
     if found.admissible in (sp.false, sp.S.EmptySet):
-        example = attempt(_EXTRA_SECONDS, lambda: answer(membership, model, {}, ""))
+        example = attempt(SHORT, lambda: answer(membership, model, {}, ""))
         return (
             Verdict("refuted", f"{given}it is a copula for no parameter value", method)
             if example is None
@@ -172,7 +169,7 @@ def judge_written(
 
 def _note_margins(found: Analysis) -> None:
     obstacles = [x for identity in membership(found.model).identities for x in identity.obstacles()]
-    if obstacles and not attempt(_EXTRA_SECONDS, Mat([obstacles]).is_zero):
+    if obstacles and not attempt(SHORT, Mat([obstacles]).is_zero):
         found.formal = True
         where = (
             " outside the admissible set" if found.admissible not in (None, sp.false, sp.S.EmptySet) else ""
@@ -200,31 +197,27 @@ def solve_region(found: Analysis, seconds: float) -> None:
 
 def analyse(model: Model, timeout: float | None, claim: Any = None, written: Any = sp.true) -> Analysis:
     """`written` is what the text beside the formula says of its parameters."""
-    deadline = time.monotonic() + seconds_allowed(timeout)
-
-    def left(share: float = 1.0) -> float:
-        return max(share * (deadline - time.monotonic()), 0.2)
-
-    found = judged(model, timeout if claim is None else left(0.8), claim)
+    budget = Budget(timeout)
+    found = judged(model, timeout if claim is None else budget.left(0.8), claim)
     if claim is not None:
-        timed_verdict(left(0.8), lambda: _find_admissible(found))
+        timed_verdict(budget.left(0.8), lambda: _find_admissible(found))
     found.assumptions = assumptions(model)
     if written is not sp.true:
-        judge = partial(verdict_on_condition, model, written, left(0.5))
+        judge = partial(verdict_on_condition, model, written, budget.left(0.5))
         found.stated_range = written, judge_written(written, model.names, model.parameters, judge)
     if not model.strays:
-        _add_measures(found, left)
+        _add_measures(found, budget)
     if found.admissible not in (None, sp.false, sp.S.EmptySet):
-        _add_conditions(found, left)
+        _add_conditions(found, budget)
     return found
 
 
-def _add_measures(found: Analysis, left: Callable[[], float]) -> None:
+def _add_measures(found: Analysis, budget: Budget) -> None:
     model = found.model
 
-    def add(target: dict[str, Any], name: str, label: str, seconds: float, work: Callable[[], Any]) -> None:
+    def add(target: dict[str, Any], name: str, label: str, work: Callable[[], Any]) -> None:
         try:
-            target[name] = within(seconds, work, "this")
+            target[name] = work()
         except (InputError, UndecidedError) as error:
             found.notes.append(f"{label} is left out: {error}")
 
@@ -242,11 +235,11 @@ def _add_measures(found: Analysis, left: Callable[[], float]) -> None:
 
     _note_margins(found)
     for name in ("rho", "tau"):
-        add(found.measures, name, name, max(left(), 1.0), measure(name))
+        add(found.measures, name, name, partial(within, max(budget.left(), 1.0), measure(name), "this"))
     primitives = model.frame.primitives if "tau" in found.measures else []
-    closed = attempt(min(left(), _EXTRA_SECONDS), lambda: closed_inner_products(primitives, primitives))
+    closed = budget.optional("closed", SHORT, lambda: closed_inner_products(primitives, primitives))
     if primitives and closed:
         for name in ("beta", "gamma", "footrule", "xi", "phi2"):
-            add(found.measures, name, name, min(left(), _EXTRA_SECONDS), measure(name))
+            add(found.measures, name, name, partial(budget.extra, name, SHORT, measure(name)))
     for name in ("rho", "tau") if found.admissible not in (None, sp.false, sp.S.EmptySet) else ():
-        add(found.ranges, name, f"the range of {name}", min(left(), _RANGE_SECONDS), extent(name))
+        add(found.ranges, name, f"the range of {name}", partial(budget.extra, "range", LONG, extent(name)))

@@ -1,12 +1,11 @@
 """What `matcopula check` and a report say about a general family, found within one time limit."""
 
-import time
 from functools import partial
 from typing import Any
 
 import sympy as sp
 
-from ..clock import attempt, seconds_allowed, within
+from ..clock import attempt, within
 from ..errors import InputError, UndecidedError
 from ..exact.conditions import conjunction
 from ..exact.provisos import deriving
@@ -16,8 +15,8 @@ from ..theory.general.questions import verdict_on_claim
 from ..theory.membership.verification import timed_verdict
 from ..verdict import Verdict
 from .analysis import Findings, analyse, judge_written
+from .budget import SHORT, Budget
 
-_EXTRA_SECONDS = 3.0
 _MAIN_MEASURES = ("rho", "tau")
 _OTHER_MEASURES = ("beta", "gamma", "footrule", "xi", "phi2")
 
@@ -30,11 +29,8 @@ def findings_on(family: Family, timeout: float | None, claim: Any = None, writte
 
 
 def _analyse_general(family: GeneralFamily, timeout: float | None, claim: Any, written: Any) -> Findings:
-    deadline = time.monotonic() + seconds_allowed(timeout)
+    budget = Budget(timeout)
     found = Findings(formula=family.formula, verdict=Verdict("undecided", "", ""))
-
-    def left(share: float) -> float:
-        return max(share * (deadline - time.monotonic()), 0.2)
 
     def add_measure(name: str, seconds: float) -> None:
         try:
@@ -51,19 +47,19 @@ def _analyse_general(family: GeneralFamily, timeout: float | None, claim: Any, w
         return verdict
 
     with deriving(family.stated) as needs:
-        claimed = None if claim is None else verdict_on_claim(family, claim, left(0.6))
+        claimed = None if claim is None else verdict_on_claim(family, claim, budget.left(0.6))
         for name in _MAIN_MEASURES:
-            add_measure(name, left(0.3))
+            add_measure(name, budget.left(0.3))
         for name in _OTHER_MEASURES if found.measures else ():
-            add_measure(name, min(left(0.1), _EXTRA_SECONDS))
-        found.verdict = timed_verdict(left(0.8), add_remarks)
+            add_measure(name, min(budget.left(0.1), budget.for_extra(name, SHORT)))
+        found.verdict = timed_verdict(budget.left(0.8), add_remarks)
         if claimed is not None:
             found.verdict, found.claim = claimed, claimed.claim
-        known = attempt(max(left(0.5), _EXTRA_SECONDS), lambda: family.assumptions)
+        known = attempt(max(budget.left(0.5), SHORT), lambda: family.assumptions)
     known = family.stated if known is None else known
     found.assumptions = sp.And(known, conjunction(needs, known))
     if written is not sp.true:
         with deriving(family.stated):
-            judge = partial(verdict_on_claim, family, written, left(0.5))
+            judge = partial(verdict_on_claim, family, written, budget.left(0.5))
             found.stated_range = written, judge_written(written, family.names, (), judge)
     return found
