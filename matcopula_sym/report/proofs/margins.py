@@ -27,21 +27,23 @@ class Margin(NamedTuple):
         return math("# = #", self.label, self.found)
 
 
-def _jumps(model: Model) -> Iterator[Margin]:
+def _jumps(model: Model, cdf: str) -> Iterator[Margin]:
     """Across a line of the square, and between the value on a line and the limit there."""
     for own, function in ((u, model.residual), (v, model.residual.transposed())) if model.residual else ():
         other, steps = v if own == u else u, [dict(f.jumps()) for f in function.left]
         for point in dict.fromkeys(x for step in steps for x in step):
             if not (found := function.section([step.get(point, ZERO) for step in steps])).is_zero():
                 sides = (math("#{}^#", coordinate(to_expr(point)), mark) for mark in "+-")
-                values = (math("C(#,#)", *((x, v) if own == u else (u, x))) for x in sides)
+                values = (math("#(#,#)", cdf, *((x, v) if own == u else (u, x))) for x in sides)
                 yield Margin(math("# - #", *values), function_expr(found, other, factored=True), sp.S.Zero)
     for excess, place in model.lines:
         if not excess.is_zero():
             at = (
                 coordinate(sp.sympify(place[z.name], strict=True)) if z.name in place else z for z in (u, v)
             )
-            yield Margin(math(r"C(#,#) - \lim C", *at), excess.to_expr(u, v, factored=True), sp.S.Zero)
+            yield Margin(
+                math(r"#(#,#) - \lim #", cdf, *at, cdf), excess.to_expr(u, v, factored=True), sp.S.Zero
+            )
 
 
 def failing_margins(model: Model, kind: str, letters: Letters) -> Iterator[Margin]:
@@ -53,7 +55,11 @@ def failing_margins(model: Model, kind: str, letters: Letters) -> Iterator[Margi
         for end in (ZERO, ONE) if is_cdf else ():
             place = (own, str(end)) if own == u else (str(end), own)
             edges.append(
-                (math("C(#,#)", *place), [f.at(end, True) for f in function.left], IDENTITY.scaled(end))
+                (
+                    math("#(#,#)", letters.cdf, *place),
+                    [f.at(end, True) for f in function.left],
+                    IDENTITY.scaled(end),
+                )
             )
         if not is_cdf:
             label = math(r"\int_0^1 #(u,v)\,d#", letters.density, other)
@@ -61,11 +67,16 @@ def failing_margins(model: Model, kind: str, letters: Letters) -> Iterator[Margi
         for label, weights, wanted in edges:
             if not ((found := function.section(weights)) - wanted).is_zero():
                 yield Margin(label, function_expr(found, own, factored=True), function_expr(wanted, own))
-    yield from _jumps(model)
+    yield from _jumps(model, letters.cdf)
+
+
+def _criterion(letters: Letters) -> Line:
+    text = r"$#$ is a copula exactly if $# = \partial_u \partial_v # \ge 0$"
+    return say(text, letters.cdf, letters.density, letters.cdf)
 
 
 def uniform_margins(kind: str, formula: sp.Expr | None, letters: Letters) -> Argument:
-    name = letters.density
+    name, cdf = letters.density, letters.cdf
     if kind == "density":
         integrals = (math(r"\int_0^1 #(u,v)\,d#", name, x) for x in (u, v))
         return [say("Term by term, $# = # = 1$, so the margins are uniform.", *integrals)]
@@ -74,10 +85,10 @@ def uniform_margins(kind: str, formula: sp.Expr | None, letters: Letters) -> Arg
         formula.xreplace(x).has(sp.nan, sp.zoo) for x in ends if formula is not None
     )
     has_cases = formula is not None and formula.has(sp.Piecewise, sp.Heaviside, sp.sign, sp.floor)
-    edges = (
-        "$C(u,0) = C(0,v) = 0$, $C(u,1) = u$ and $C(1,v) = v$" + limits + ", and $C$ has no jump" * has_cases
-    )
-    return [say(r"Since #, $C$ is a copula exactly if $# = \partial_u \partial_v C \ge 0$.", edges, name)]
+    edges = f"${cdf}(u,0) = {cdf}(0,v) = 0$, ${cdf}(u,1) = u$ and ${cdf}(1,v) = v$"
+    return [
+        say("Since ###, #.", edges, limits, f", and ${cdf}$ has no jump" * has_cases, _criterion(letters))
+    ]
 
 
 def on_margins(model: Model, letters: Letters) -> tuple[Argument, Model | None]:
@@ -89,7 +100,9 @@ def on_margins(model: Model, letters: Letters) -> tuple[Argument, Model | None]:
     steps: Argument = [say("Here"), show(*lines)] if lines else []
     is_plain = is_linear(model) and not any(part.shape_symbols() for part in model.strays)
     holds = (
-        "$C$ is continuous and grounded, with uniform margins," if model.strays else "The margins are uniform"
+        f"${letters.cdf}$ is continuous and grounded, with uniform margins,"
+        if model.strays
+        else "The margins are uniform"
     )
     holds = "So " * bool(model.strays) + holds
     if not (solved := is_plain and tried(sp.linsolve, obstacles, model.parameters)):
@@ -98,7 +111,5 @@ def on_margins(model: Model, letters: Letters) -> tuple[Argument, Model | None]:
     equations = mention(*(math("# = #", *pair) for pair in values.items()))
     steps += [say("# exactly if", holds), equations, say("Let that hold.")]
     if kind == "cdf":
-        steps.append(
-            say(r"Then $C$ is a copula exactly if $# = \partial_u \partial_v C \ge 0$.", letters.density)
-        )
+        steps.append(say("Then #.", _criterion(letters)))
     return steps, substituted(model, values)

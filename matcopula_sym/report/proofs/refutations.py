@@ -51,7 +51,9 @@ def _negative_value(model: Model, verdict: Verdict, kind: str, letters: Letters)
     steps: Argument = [say("We have")]
     if kind == "cdf":
         formula = first_that_fits([lambda: density_steps(model, letters)], PAGE / 2)
-        steps = [say(r"The density $# = \partial_u \partial_v C$ #", name, "is" if formula else "has")]
+        steps = [
+            say(r"The density $# = \partial_u \partial_v #$ #", name, letters.cdf, "is" if formula else "has")
+        ]
         steps += [*formula, say("We have")] if formula else []
     return [
         *steps,

@@ -74,7 +74,7 @@ def hypothesis(condition: Boolean, names: Collection[sp.Symbol]) -> Argument:
 
 
 def function_named(formula: Formula, letters: Letters) -> Argument:
-    name = "C" if formula.kind == "cdf" else letters.density
+    name = letters.cdf if formula.kind == "cdf" else letters.density
     return [say("The function"), show(math("#(u,v) = #", name, formula.expr), end="")]
 
 

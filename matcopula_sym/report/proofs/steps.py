@@ -108,6 +108,7 @@ def with_digits(value: sp.Expr) -> Line:
 class Letters(NamedTuple):
     """Names that no parameter has."""
 
+    cdf: str
     density: str
     across: str
     up: str
@@ -131,8 +132,8 @@ def letters_beside(names: Iterable[Any]) -> Letters:
         taken.add(name_key(name))
         return name
 
-    density, across, up, x, y = map(free, ("ch", "fF", "gG", "xX", "yY"))
-    return Letters(density, across, up, sp.Symbol(x, real=True), sp.Symbol(y, real=True))
+    cdf, density, across, up, x, y = map(free, ("CK", "ch", "fF", "gG", "xX", "yY"))
+    return Letters(cdf, density, across, up, sp.Symbol(x, real=True), sp.Symbol(y, real=True))
 
 
 def _rows(texts: list[str], end: str) -> Iterator[str]:

@@ -59,6 +59,10 @@ def test_parameters_keep_apart_from_the_letters_of_a_proof():
     assert "$s = t$" in proof and "1 + 2s" in proof
     proof = from_cdf("uv(1 + i(1-u)(1-v) + m uv(1-u)(1-v))").proof("0 <= i <= 1/2, 0 <= m <= 1")
     assert r"\binom{2}{j}" in proof and r"\binom{2}{i}" not in proof
+    proof = from_cdf("uv + C uv(1-u)(1-v)").proof()
+    assert (
+        "K(u,v) = uv + C" in proof and r"\partial_v K" in proof and "C(" not in proof and "$C$" not in proof
+    )
 
 
 def test_a_value_on_a_break_is_marked_as_a_limit():
