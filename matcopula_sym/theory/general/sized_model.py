@@ -180,12 +180,23 @@ class SizedModel:
     def _integral(self, terms: list[Term], scale: int = 1, shift: int = 0) -> sp.Expr:
         return self._total(_both(calculus.integral, terms), scale, shift)
 
+    @derived_property
+    def _excess(self) -> list[Term]:
+        """C − uv."""
+        return merged(self.cdf + terms_of(-u * v, self.scope))
+
+    def _tau(self) -> sp.Expr:
+        """With uniform margins ∫∫uv(c − 1) = ∫∫(C − uv), by parts, which open sums would not show."""
+        if self.formula.kind == "cdf" and len(self._excess) < len(self.cdf) and self.has_uniform_margins():
+            return self._integral(product(self._excess, merged(self.density + terms_of(ONE, self.scope))), 4)
+        return self._integral(product(self.cdf, self.density), 4, -1)
+
     def measure(self, name: str) -> sp.Expr:
         if name == "rho":
             is_cdf = self.formula.kind == "cdf"
             return self._integral(self.cdf if is_cdf else times(self.density, (1 - u) * (1 - v)), 12, -3)
         if name == "tau":
-            return self._integral(product(self.cdf, self.density), 4, -1)
+            return self._tau()
         if name == "beta":
             return self._total(_both(calculus.at, self.cdf, _HALF), 4, -1)
         if name == "footrule":
@@ -193,8 +204,7 @@ class SizedModel:
         if name == "gamma":
             return self._integral(_each(calculus.on_diagonal, self.cdf + _each(_mirrored, self.cdf)), 4, -2)
         if name == "phi2":
-            excess = merged(self.cdf + terms_of(-u * v, self.scope))
-            return self._integral(product(excess, excess), 90)
+            return self._integral(product(self._excess, self._excess), 90)
         slope = self._slope(int(name == "xi_v"))
         return self._integral(product(slope, slope), 6, -2)
 

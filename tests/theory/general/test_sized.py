@@ -172,3 +172,13 @@ def test_random_general_terms_agree_with_the_ordinary_engine(seed):
         for name, formula in formulas.items():
             found, wanted = (mc.evalf(1000 + x, 30) for x in (formula.subs(p, size), getattr(member, name)()))
             assert abs(found - wanted) < 1e-11, (name, size)
+
+
+def test_tau_of_a_perturbation_has_its_linear_part_in_one_term():
+    family = from_cdf(ITERATED)
+    tau = family.kendall_tau()
+    (linear,) = (x for x in tau.atoms(sp.Sum) if len(x.limits) == 1)
+    assert len(linear.function.atoms(sp.beta)) == 1
+    # Huang and Kotz's τ for one iteration
+    first, second = sp.symbols("theta_1 theta_2", real=True)
+    assert sp.expand(sp.expand_func(at(tau, p=2))) == 2 * first / 9 + second / 18 + first * second / 450
