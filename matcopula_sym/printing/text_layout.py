@@ -17,6 +17,8 @@ _PLACES = [
     (re.compile(r"(?<=[^*][*/])(?![* ])"), 2.0),
 ]
 _COST_OF_DEPTH, _COST_OF_COLUMN, _COST_OF_TEARING = 1.0, 0.06, 4.0
+#: fewer characters than this, cut off the end of a product, are easily missed
+_SHORTEST_REST = 6
 #: a short bracket or a fraction, which is better kept whole
 _UNIT = re.compile(r"\((?:[^()]|\([^()]{1,12}\)){1,18}\)|\d+/\d+")
 
@@ -25,6 +27,7 @@ def _cut(text: str, room: int) -> int | None:
     head = text[: room + 40]
     depths = [0, *accumulate((c in "([{") - (c in ")]}") for c in head)]
     torn = {k for match in _UNIT.finditer(head) for k in range(match.start() + 1, match.end())}
+    torn |= {k for k in range(len(head)) if len(text) - k < _SHORTEST_REST and text[k] != " "}
     costs = {
         k: cost + _COST_OF_DEPTH * depths[k] + _COST_OF_COLUMN * (room - k) + _COST_OF_TEARING * (k in torn)
         for pattern, cost in reversed(_PLACES)

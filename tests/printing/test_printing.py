@@ -8,6 +8,7 @@ from sympy import Rational as R
 import matcopula_sym as mc
 from matcopula_sym.numerics.minimum import Minimum
 from matcopula_sym.printing.text import formula_text, readable, sympy_text
+from matcopula_sym.printing.text_layout import wrapped
 from matcopula_sym.reading.expressions import read_expression
 
 POINT = {"u": R(2, 7), "v": R(3, 5), "theta": R(5, 11), "alpha": R(13, 9)}
@@ -90,3 +91,8 @@ def test_a_product_that_is_broken_shows_its_sign():
     first, *rest = mc.latex(sp.Mul(*factors)).split(r"\qquad {}")
     assert rest and all(line.startswith(r"\times (") for line in rest) and r"\times" not in first
     assert r"\times" not in mc.latex(sp.Add(*factors))
+
+
+def test_a_denominator_is_not_left_alone_on_a_line():
+    lines = wrapped("Abs(a) <= 1 and -1 - a <= b <= (3 - a + sqrt(9 - 6*a - 3*a**2))/2", 64)
+    assert len(lines) == 2 and lines[1].endswith(")/2")
