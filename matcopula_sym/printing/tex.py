@@ -23,7 +23,7 @@ from .beta_functions import with_beta_functions
 from .chains import chained
 from .common_factor import split_factor
 from .names import Names, is_number
-from .tex_layout import BREAK, LINE_WIDTH, as_math, escaped, lines_of, width
+from .tex_layout import BREAK, LINE_WIDTH, as_math, continued_lines, escaped, width
 from .text import author_factors, author_terms, with_distinct_dummies
 
 _MOST_ROWS = 10
@@ -329,8 +329,9 @@ class Writer(LatexPrinter):
                 rows += [r"\vdots &"] if k == _MOST_ROWS - 3 else []
                 continue
             where = r"\text{otherwise}" if test == sp.true else rf"\text{{if }} {self.write(test)}"
-            *first, last = lines_of(self.write(value), max(16, LINE_WIDTH - 20 - width(where)))
-            rows += [f"{line} &" for line in first] + [("{}" if first else "") + f"{last} & {where}"]
+            first, *rest = continued_lines(self.write(value), max(16, LINE_WIDTH - 20 - width(where)))
+            *before, last = first, *(rf"\quad{{}}{line}" for line in rest)
+            rows += [*(f"{line} &" for line in before), f"{last} & {where}"]
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     def _print_Relational(self, relation: Any) -> str:

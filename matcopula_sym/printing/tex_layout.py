@@ -29,9 +29,8 @@ _ESCAPES = {
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327", "`'^~\"vc"))
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
-_FACTOR_START = re.compile(
-    r"(\\(left|[bB]igl))?\(|\\(operatorname|binom|sum|int|frac|sqrt|sin|cos|log|begin)"
-)
+#: A line may begin with a factor only at a bracket or a command.
+_FACTOR_START = re.compile(r"\(|\\(?!(le|ge|ne|in|approx|cup|q?quad|text|times|cdot)\b|big/|\W)")
 _AWAITS_OPERAND = re.compile(r"([-+=<>/,(]|\\(cdot|times|le|ge|in|ne|approx|cup)|\\text\{[^}]*\})$")
 _WIDTHS = {
     **dict.fromkeys(("+", "-", r"\times", r"\cdot"), 2.5),
@@ -139,18 +138,25 @@ def lines_of(latex: str, most: float = LINE_WIDTH) -> list[str]:
 
 def _cost_before(chunk: str) -> float:
     starts = {r"\quad": -1.0, r"\text": -0.5, r"\big/": -0.5, r"\approx": -0.5, "+": 0.0, "-": 0.0}
+    starts |= dict.fromkeys((r"\le ", r"\ge "), 0.5)
     return next((cost for start, cost in starts.items() if chunk.lstrip().startswith(start)), 1.5)
+
+
+def continued_lines(latex: str, most: float = LINE_WIDTH) -> list[str]:
+    """As `lines_of`, with a sign where a product goes on."""
+    lines = lines_of(latex, most)
+    return lines[:1] + [
+        r"\times " * bool(_FACTOR_START.match(line) and not _AWAITS_OPERAND.search(before)) + line
+        for before, line in pairwise(lines)
+    ]
 
 
 def aligned_rows(formulas: list[str]) -> list[str]:
     """Rows for an alignment: each formula starts at the margin, and continues indented."""
     rows = []
     for formula in formulas:
-        lines = lines_of(formula)
-        rows.append(f"&{lines[0]}")
-        for before, line in pairwise(lines):
-            splits_a_product = _FACTOR_START.match(line) and not _AWAITS_OPERAND.search(before)
-            rows.append(r"&\qquad {}" + r"\times " * bool(splits_a_product) + line)
+        first, *rest = continued_lines(formula)
+        rows += [f"&{first}", *(rf"&\qquad {{}}{line}" for line in rest)]
     return rows
 
 

@@ -96,3 +96,9 @@ def test_a_product_that_is_broken_shows_its_sign():
 def test_a_denominator_is_not_left_alone_on_a_line():
     lines = wrapped("Abs(a) <= 1 and -1 - a <= b <= (3 - a + sqrt(9 - 6*a - 3*a**2))/2", 64)
     assert len(lines) == 2 and lines[1].endswith(")/2")
+
+
+def test_any_factor_that_opens_a_line_shows_its_sign_in_cases_too():
+    product = sp.Mul(*(sp.Max(0, mc.u - sp.Rational(1, k)) for k in range(2, 9)))
+    assert r"\qquad {}\times \max" in mc.latex(product)
+    assert r"\quad{}\times \max" in mc.latex(sp.Piecewise((product, mc.v < 1), (0, True)))
