@@ -19,6 +19,7 @@ from ..errors import InputError, UndecidedError
 from ..exact.balls import CertifiedReal, ball
 from ..exact.estimated_functions import mpf_parts
 from ..exact.estimates import note_estimate, watching_estimates
+from ..exact.nested_sums import with_sums_written_out
 from ..exact.reality import is_shown_not_real
 from ..exact.signs import holds_costly_part, is_proved_zero
 from ..precision import working_bits
@@ -100,19 +101,6 @@ def _as_integer(part: sp.Basic) -> sp.Basic:
     return sp.Integer(int(whole)) if whole is not None and is_proved_zero(part - int(whole)) else part
 
 
-def _with_sums_written_out(expr: sp.Expr) -> sp.Expr:
-    if not expr.has(sp.Sum):
-        return expr
-    if not isinstance(expr, sp.Sum):
-        return expr.func(*map(_with_sums_written_out, expr.args))
-    *inner, (index, first, last) = expr.limits
-    if not (first.is_Integer and last.is_Integer):
-        raise InputError(f"digits need whole numbers as the limits of a sum, not {first} and {last}")
-    term = sp.Sum(expr.function, *inner) if inner else expr.function
-    values = (term.xreplace({index: sp.Integer(k)}) for k in range(first, last + 1))
-    return sp.Add(*map(_with_sums_written_out, values))
-
-
 def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) -> list[arb]:
     """Balls with `bits` correct bits each.
 
@@ -120,7 +108,7 @@ def accurate_balls(exprs: Sequence[sp.Expr], bits: int, absolute: bool = False) 
     than 2^-bits comes back as zero, which counts as an estimate.
     """
     found: dict[sp.Expr, arb] = {}
-    forms = {expr: _with_sums_written_out(expr) for expr in exprs}
+    forms = {expr: with_sums_written_out(expr) for expr in exprs}
     integrals = {expr: _outermost_integrals(form) for expr, form in forms.items()}
     costly = set(filter(holds_costly_part, exprs))
     extra = 28 if any(integrals.values()) else 20  # a second round of quadrature is dear

@@ -143,7 +143,7 @@ def _written_out(
     copies *= max(1, last - first + 1)
     limits.TERMS.check(copies)
     terms = (_Substitution({**values, key: sp.Integer(k)}, copies).of(term) for k in range(first, last + 1))
-    return (sp.Add if kind is sp.Sum else sp.Mul)(*terms)
+    return (sp.Add if issubclass(kind, sp.Sum) else sp.Mul)(*terms)
 
 
 def repeated(kind: Any, term: sp.Expr, index: sp.Symbol, first: sp.Expr, last: sp.Expr) -> sp.Expr:

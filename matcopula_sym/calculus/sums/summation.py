@@ -53,6 +53,20 @@ def _leads(values: list[sp.Expr], side: int) -> Iterator[tuple[sp.Expr, list[sp.
         yield value, [side * (value - other) - int(m < k) for m, other in enumerate(values) if m != k]
 
 
+def _may_have_pole(term: sp.Basic, scope: Scope) -> bool:
+    """In a factor that holds only whole numbers of the scope. An empty sum inside would not cancel it."""
+    known = sp.Tuple(*scope.facts).free_symbols
+
+    def is_outer(x: sp.Expr) -> bool:
+        return x.free_symbols <= known and x.has(*scope.indices)
+
+    arguments = (x for node in term.atoms(sp.beta, sp.gamma) for x in node.args)
+    bases = (x.base for x in term.atoms(sp.Pow) if x.exp.is_negative)
+    return not all(map(scope.is_positive, filter(is_outer, arguments))) or any(
+        0 in scope.signs(x) for x in filter(is_outer, bases)
+    )
+
+
 def nested(scope: Scope, term: sp.Expr) -> Iterator[tuple[Limits, Facts, sp.Expr]]:
     """Disjoint iterated sums that make up the one over the scope, each with the sizes that have it."""
     if scope.is_empty:
@@ -78,7 +92,8 @@ def nested(scope: Scope, term: sp.Expr) -> Iterator[tuple[Limits, Facts, sp.Expr
         case = around.given(*leads, *trails)
         if case.given(last - first).is_empty:
             continue
-        case = case if follows(case.facts, last - first + 1) else case.given(last - first)
+        if not follows(case.facts, last - first + 1) or _may_have_pole(term, case):
+            case = case.given(last - first)
         for limits, facts, whole in nested(case, sp.Tuple(term, first, last)):
             yield ((index, *whole[1:]), *limits), facts, whole[0]
 
