@@ -47,9 +47,6 @@ class _Printer(ReadablePrinter):
         tests = ("otherwise" if x.cond is sp.true else f"if {self._print(x.cond)}" for x in expr.args)
         return ", ".join(f"{self._print(x.expr)} {test}" for x, test in zip(expr.args, tests))
 
-    def _print_Unequality(self, test: sp.Ne) -> str:
-        return f"{self._print(test.lhs)} != {self._print(test.rhs)}"
-
     def _print_ConditionSet(self, values: sp.ConditionSet) -> str:
         member, condition, base = map(self._print, values.args)
         return f"{{{member}{f' in {base}' * (values.base_set is not sp.S.Reals)}: {condition}}}"

@@ -213,6 +213,9 @@ class ReadablePrinter(_FormulaPrinter):
     def _print_Equality(self, relation: sp.Eq) -> str:
         return f"{self._print(relation.lhs)} = {self._print(relation.rhs)}"
 
+    def _print_Unequality(self, relation: sp.Ne) -> str:
+        return f"{self._print(relation.lhs)} != {self._print(relation.rhs)}"
+
     def _print_Contains(self, test: sp.Contains) -> str:
         return f"{self._print(test.args[0])} in {self._print(test.args[1])}"
 

@@ -107,6 +107,8 @@ def _read(
     expr = _inspect(
         number(value) if is_test and role_of_t == "variable" else value, what, is_text, functions is not None
     )
+    if any(end.is_infinite for total in expr.atoms(sp.Sum) for span in total.limits for end in span[1:]):
+        raise InputError(f"{what} has an infinite sum; end it at a size p, and take the limit of a result")
     if expr.has(sp.nan, sp.zoo) or (expr.has(sp.oo, -sp.oo) and not (infinite and expr.is_infinite)):
         raise InputError(f"{what} {NOT_FINITE}")
     if expr.has(sp.I):

@@ -43,6 +43,7 @@ def _analyse_general(family: GeneralFamily, timeout: float | None, claim: Any, w
     def add_remarks() -> Verdict:
         verdict, remarks = family.findings(found.measures)
         found.admissible, found.parameter, found.parts = remarks.admissible, remarks.parameter, remarks.parts
+        found.assuming = remarks.assuming
         found.notes += remarks.notes
         return verdict
 

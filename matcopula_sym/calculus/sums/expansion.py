@@ -34,6 +34,10 @@ def times(terms: Iterable[Term], expr: sp.Expr) -> list[Term]:
 
 
 def _refusal(expr: sp.Basic) -> NotSeparableError:
+    if expr.has(u) != expr.has(v):
+        return NotSeparableError(
+            f"the breaks of {str(expr)[:120]} are not found at a symbolic size; set the size"
+        )
     return NotSeparableError(f"{str(expr)[:120]} is not a sum of products f(u)*g(v) for every size")
 
 

@@ -127,6 +127,8 @@ def is_shown(expr: sp.Expr, condition: Boolean, scope: Scope) -> bool:
     gaps = [x.lhs - x.rhs for x in relations if x.rel_op[0] != "<"]
     gaps += [x.rhs - x.lhs for x in relations if x.rel_op[0] != ">"]
     whole = _with_plain_sums(sp.Tuple(expr, *gaps), scope)
+    if any(sp.expand_mul(whole[0] - x) == 0 for gap in whole[1:] for x in (gap, *_consequences(gap, scope))):
+        return True
     masks = list(_masks(whole, scope))
     goal, *gaps = whole.xreplace({node: mask for node, mask, _ in masks})
     facts = [x for gap in gaps for x in _consequences(gap, scope)] + [x for *_, own in masks for x in own]

@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 from ...calculus.sums.bounds import PARTITION, SQUARES
 from ...exact.conditions import conjunction
 from ...exact.provisos import deriving
+from ...printing.tex_layout import BREAK
 from ...reading.symbols import u, v
 from ...theory.general.choice import family_of
 from ...theory.general.family import GeneralFamily
@@ -45,9 +46,9 @@ from .steps import (
 )
 
 _GROUNDS = {
-    SQUARES: r"A sum ${@a}_0/2 + \sum_j {@a}_j \cos j@x$ whose coefficients are convex and "
-    r"fall to $0$ is greatest at $@x = 0$; and summed by parts twice, it is a non-negative combination "
-    r"of the squares $\sin^2(@m@x/2)/\sin^2(@x/2)$.",
+    SQUARES: r"A sum ${@a}_0/2 + \sum_j {@a}_j \cos j@x$ whose coefficients, with ${@a}_0$ chosen to suit, "
+    r"are convex and fall to $0$ is greatest at $@x = 0$; and summed by parts twice, "
+    r"it is a non-negative combination of the squares $\sin^2(@m@x/2)/\sin^2(@x/2)$.",
     PARTITION: r"For functions $\xi_j \ge 0$ that add up to $1$, $\sum_j \xi_j(u)\xi_j(v)$ lies in $[0,1]$.",
 }
 _TERMWISE = "Bound each term, with each wave in $[-1,1]$, and $u$ and $v$ in $[0,1]$."
@@ -63,7 +64,8 @@ def _for_every_size(family: SizedFamily, claim: Boolean | None, letters: Letters
     ]
     if len(grounds) < sum(part.has(u, v) for part, *_ in found.parts):
         grounds.append(_TERMWISE.replace("each term", "each other term") if grounds else _TERMWISE)
-    bounds = [math(r"# \le # \le #", low, part, high) for part, low, high in found.parts if part.has(u, v)]
+    chain = rf"#{BREAK} \le #{BREAK} \le #"
+    bounds = [math(chain, low, part, high) for part, low, high in found.parts if part.has(u, v)]
     steps: Argument = [show(math("#(u,v) = #", name, found.density)), say("# So", " ".join(grounds))]
     if claim is None:
         steps += [
@@ -109,6 +111,8 @@ def of_general(family: GeneralFamily, verdict: Verdict, claim: Boolean | None) -
     letters, kind = letters_beside([*family.names, *family.functions]), family.formula.kind
     if verdict.status == "refuted":
         return _refutation(family, verdict, letters)
+    if isinstance(family, SizedFamily) and claim is not None:
+        claim = family.spelled_out(claim)
     parameter = admissible = steps = None
     with deriving(family.stated) as needs:
         if claim is None and (len(family.weights) == 1 or (family.weights and family.functions)):

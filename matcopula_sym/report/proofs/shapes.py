@@ -1,5 +1,6 @@
 """The argument for 1 + θ·f(u)·g(v) when parameters shape f and g, or when they are unspecified."""
 
+from collections.abc import Iterable
 from itertools import combinations_with_replacement, product
 
 import sympy as sp
@@ -21,12 +22,17 @@ from .steps import Argument, Letters, Line, length, math, mention, say, show, tr
 _LONGEST_LIST = 6
 
 
+def _has_power_of_zero(values: Iterable[sp.Expr]) -> bool:
+    """0ᵏ is 0, 1 or infinite."""
+    return any(power.base == 0 for value in values for power in value.atoms(sp.Pow))
+
+
 def _end_values(function: Function, domain: ShapeDomain) -> list[sp.Expr] | None:
     """If they are the same formulas all over the domain."""
     with deriving(domain.condition) as needs:
         values = [sp.factor(tidy(function.at(end))) for end in (ZERO, ONE)]
-    if any(power.base == 0 for value in values for power in value.atoms(sp.Pow)):
-        return None  # 0ᵏ is 0, 1 or infinite
+    if _has_power_of_zero(values):
+        return None
     return values if conjunction(needs, domain.condition) is sp.true else None
 
 
@@ -47,7 +53,12 @@ def _zeros(factor: sp.Expr, domain: ShapeDomain) -> Line | None:
 
 def _values_there(function: Function, domain: ShapeDomain) -> Argument:
     found = candidate_values(function, domain, strictly=False)
-    if found is None or found.condition is not sp.true or not found.values:
+    if (
+        found is None
+        or found.condition is not sp.true
+        or not found.values
+        or _has_power_of_zero(found.values)
+    ):
         return []
     steps: Argument = [
         say("Its values there, other than $0$, are among"),

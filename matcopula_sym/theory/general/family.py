@@ -24,6 +24,8 @@ class Remarks:
     #: the admissible set of `parameter`, if it is known
     admissible: Any = None
     parameter: sp.Symbol | None = None
+    #: what the sizes must satisfy for `admissible` to be right
+    assuming: Any = None
     #: labelled results, such as "Γ" or "limit of rho": expressions, conditions, sets, matrices or lists
     parts: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

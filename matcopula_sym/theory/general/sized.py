@@ -18,6 +18,7 @@ from ...calculus.sums.growth import limit_of
 from ...clock import attempt
 from ...errors import InputError, OutsideDomainError, UndecidedError
 from ...exact.conditions import conjunction, without_poles
+from ...exact.nested_sums import with_nested_sums_marked
 from ...exact.provisos import deriving, require
 from ...printing.text import readable
 from ...reading.endless_sums import with_own_limits
@@ -31,7 +32,7 @@ from .family import GeneralFamily, Remarks
 from .sized_members import allowed_sizes, check_measure, is_undefined, sets_text, why_not_whole
 from .sized_model import SizedModel
 from .sized_proofs import Minorant, as_condition, exact_minorant, minorants, weight_ends
-from .sized_verdicts import proving_minorant, verdict_for_all_sizes
+from .sized_verdicts import proving_minorant, verdict_for_all_sizes, with_defined_bounds
 
 _SIZES_SHOWN = 6
 _OPTIONAL_SECONDS = 3.0
@@ -104,7 +105,7 @@ class SizedFamily(GeneralFamily):
         """In the user's symbols, and so is what it needs."""
         model = self._model
         with deriving(model.stated) as needs:
-            value = model.shown(work(model))
+            value = with_nested_sums_marked(model.shown(work(model)))
         poles = sp.And.make_args(without_poles(value.replace(sp.Sum, lambda *_: sp.Dummy()), u, v))
         require(sp.And(*map(model.shown, needs), *(x for x in poles if x.free_symbols <= set(self.weights))))
         return value
@@ -134,7 +135,11 @@ class SizedFamily(GeneralFamily):
                 f"the answer depends on {', '.join(map(str, free))}: set a value with subs, "
                 f"give a range as {free[0]}=(a, b) or a condition as text, or use admissible_set()"
             )
-        return verdict_for_all_sizes(self._model, with_own_limits(claim, self.formula.expr))
+        return verdict_for_all_sizes(self._model, self.spelled_out(claim))
+
+    def spelled_out(self, claim: Boolean) -> Boolean:
+        """With the limits of its sums, and without the sizes at which it has no value."""
+        return with_defined_bounds(with_own_limits(claim, self.formula.expr), self._model)
 
     def _no_formula(self) -> UndecidedError:
         sets = sets_text(self._model, list(islice(allowed_sizes(self._model), _SIZES_SHOWN)))
@@ -205,6 +210,7 @@ class SizedFamily(GeneralFamily):
                 else:
                     where = f"where {readable(self.admissible_region())}"
                 given = conjunction(needs, self.stated)
+                remarks.assuming = None if given is sp.true else given
                 sizes = "at every size" + f" with {readable(given)}" * (given is not sp.true)
                 return Verdict("proved", f"{sizes}, it is a copula exactly {where}", least.method), remarks
             if (enough := attempt(_OPTIONAL_SECONDS, self.sufficient_condition)) not in (None, sp.false):

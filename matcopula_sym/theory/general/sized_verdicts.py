@@ -9,10 +9,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ...calculus.sums.inequalities import is_shown
+from ...calculus.sums.scopes import Scope
+from ...calculus.sums.sizes import with_facts
 from ...calculus.sums.terms import ONE, ZERO
 from ...clock import attempt, seconds_left
 from ...errors import TimeLimitError, UndecidedError
-from ...exact.conditions import at_values, conjunction, is_allowed, points_in, relation
+from ...exact.conditions import at_values, conjunction, is_allowed, points_in, relation, without_poles
 from ...exact.convert import to_number
 from ...exact.provisos import deriving
 from ...exact.signs import sign
@@ -50,8 +52,29 @@ _SIZE_SECONDS, _LATER_SECONDS = 3.0, 1.0
 
 
 def every_size(model: SizedModel) -> str:
+    """Those that the condition allows, in words."""
     least = next(allowed_sizes(model), {})
-    return "every whole " + " and ".join(f"{name} >= {least.get(name, 1)}" for name in model.sizes)
+    text = "every whole " + " and ".join(f"{name} >= {least.get(name, 1)}" for name in model.sizes)
+    onwards = Scope().given(*(n - least.get(name, 1) for name, n in model.counts.items()))
+    facts = (model.inside(x) for x in sp.And.make_args(model.condition) if _is_on_sizes(x, model))
+    limiting = sp.And(*(x for x in facts if not _always_holds(x, onwards)))
+    return text + f" with {readable(model.shown(limiting))}" * (limiting is not sp.true)
+
+
+def _is_on_sizes(fact: Boolean, model: SizedModel) -> bool:
+    return bool(fact.free_symbols <= set(model.sizes))
+
+
+def _always_holds(fact: Boolean, scope: Scope) -> bool:
+    """False only means "not shown"."""
+    return not isinstance(fact, sp.Or) and with_facts(scope, sp.Not(fact)).is_empty
+
+
+def with_defined_bounds(claim: Boolean, model: SizedModel) -> Boolean:
+    """θ ≥ −1/(q − 1) says nothing of q = 1."""
+    bounds = (x for x in sp.And.make_args(claim) if isinstance(x, sp.Rel) and not x.has(sp.Sum, sp.Product))
+    poles = (x for bound in bounds for x in sp.And.make_args(without_poles(bound)) if _is_on_sizes(x, model))
+    return sp.And(claim, *(x for x in poles if not _always_holds(model.inside(x), model.scope)))
 
 
 def proving_minorant(model: SizedModel) -> Minorant | None:
@@ -92,7 +115,7 @@ def _judged(model: SizedModel, sizes: Sizes, seconds: float) -> Verdict | None:
 def _refutation(verdict: Verdict, sizes: Sizes) -> Verdict:
     witness = {**{name.name: value for name, value in sizes.items()}, **(verdict.witness or {})}
     reason = f"with {sizes_text(sizes)}, {verdict.reason}"
-    return Verdict("refuted", reason, verdict.method, witness, verdict.value, claim="wrong")
+    return replace(verdict, reason=reason, witness=witness, claim="wrong")
 
 
 class _Search:
@@ -151,7 +174,7 @@ def _is_exact(family: SizedModel, model: SizedModel, search: _Search) -> bool:
     """Does the claim hold wherever the least value is non-negative, at the sizes that it allows?"""
     if (least := exact_minorant(family)) is None:
         return False
-    on_sizes = [x for x in sp.And.make_args(model.condition) if x.free_symbols <= set(model.sizes)]
+    on_sizes = [x for x in sp.And.make_args(model.condition) if _is_on_sizes(x, model)]
     region = sp.And(*(x >= 0 for x in least.values), family.inside(sp.And(family.condition, *on_sizes)))
     scope = family.scope_where(least.attained)
     for fact in set(sp.And.make_args(model.condition)) - {*on_sizes, *sp.And.make_args(family.condition)}:
@@ -177,7 +200,7 @@ def _with_sharpness(verdict: Verdict, family: SizedModel, model: SizedModel, sea
             if attempt(1, partial(_is_stated, family.condition, point)):
                 return not_sharp(verdict, point)
     if attempt(_SIZE_SECONDS, lambda: _is_exact(family, model, search)):
-        reason = f"{verdict.reason}; the claim is exact: it is a copula nowhere else"
+        reason = f"{verdict.reason}; the claim is exact: at those sizes it is a copula nowhere else"
         return replace(verdict, reason=reason, claim="exact")
     return replace(verdict, claim="valid")
 
@@ -225,8 +248,9 @@ def _verdict_for_whole_sizes(family: SizedModel, model: SizedModel, claim: Boole
         0 in sizes.values() for sizes in allowed if sizes not in search.with_status("proved")
     )
     if not is_open_at_zero and (proof := proving_minorant(model)) is not None:
+        has_range = not all(_is_on_sizes(x, model) for x in sp.And.make_args(model.condition))
         reason = (
-            f"for {every_size(model)}, {'on the whole range, ' * (claim is not sp.true)}it is a copula: "
+            f"for {every_size(model)}, {'on the whole range, ' * has_range}it is a copula: "
             "both margins are uniform and the density is non-negative"
         )
         proved = Verdict("proved", reason, proof.method)

@@ -69,3 +69,12 @@ def test_a_value_on_a_break_is_marked_as_a_limit():
     # sign(0) = 0, so the formula is 1 all along u = 1/2.
     proof = from_density("1 + a sign(u - 1/2) sign(v - 1/2) + (1-2u)(1-2v)/2").proof()
     assert "1/2{}^+" in proof and "c(1/2," not in proof and ", 1/2) =" not in proof
+
+
+def test_a_claim_on_all_coefficients_has_their_limits():
+    proof = from_density(r"1+\sum_{j=1}^m b_j\cos(2πj(u-v))").proof("Σ|b_j|<=1")
+    assert "infty" not in proof and "too long" not in proof
+
+
+def test_no_listed_value_is_a_power_of_zero():
+    assert "(0)^" not in from_cdf("uv+θ(u^a-u)(v^a-v)").proof("1<=a<=2 and |θ|<=1")

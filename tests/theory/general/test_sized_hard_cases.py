@@ -1,5 +1,6 @@
 """Families of symbolic size on which a careless proof or formula would be wrong."""
 
+import pickle
 from fractions import Fraction
 from itertools import product
 
@@ -95,3 +96,50 @@ def test_a_cdf_that_jumps_is_not_judged_by_its_slopes():
     family = cdf("uv + θ Σ_{j=30}^p atan(tan(πu)) atan(tan(πv))")
     with pytest.raises(UndecidedError, match="continuous"):
         family.sufficient_condition()
+
+
+@pytest.mark.parametrize(
+    "claim, sizes",
+    [
+        ("q = 3 and -1/2 <= theta <= 1", "q >= 3 with q = 3,"),
+        ("q <= 3 and -1/2 <= theta <= 1", "q >= 1 with q <= 3,"),
+        ("q != 2 and 0 <= theta <= 1", "q >= 1 with q != 2,"),
+        ("-1/(q-1) <= theta <= 1", "q >= 2,"),
+        ("q > 3 and 0 <= theta <= 1", "q >= 4,"),
+    ],
+)
+def test_a_verdict_speaks_only_of_the_sizes_that_the_claim_allows(claim, sizes):
+    verdict = mc.families.fejer("q").verify(claim)
+    assert verdict.status == "proved" and verdict.reason.startswith(f"for every whole {sizes}")
+
+
+def test_sympy_evaluates_a_nested_sum_rightly():
+    # At p = 2 this is FGM at 1, whose β is 1/4.
+    family = mc.MatrixCopula.from_density(r"p\sum_{k=1}^p \binom{p-1}{k-1}^2 (uv)^{k-1}((1-u)(1-v))^{p-k}")
+    beta = pickle.loads(pickle.dumps(family.blomqvist_beta()))
+    (p,) = family.parameters
+    assert sp.expand_func(beta.subs(p, 2).doit()) == sp.Rational(1, 4)
+    assert sp.expand_func(beta.doit().subs(p, 2).doit()) == sp.Rational(1, 4)
+    assert abs(sp.N(beta.subs(p, 2)) - 0.25) < 1e-12
+
+
+def test_an_empty_sum_hides_no_pole():
+    # At p = 2 this is FGM at 1, whose ξ is 1/15.
+    terms = r"\min(i/p,j/p)\binom{p}{i}\binom{p}{j}u^i(1-u)^{p-i}v^j(1-v)^{p-j}"
+    family = mc.MatrixCopula.from_cdf(rf"\sum_{{i=0}}^p\sum_{{j=0}}^p {terms}")
+    assert abs(15 * mc.evalf(family.chatterjee_xi().subs(family.parameters[0], 2)) - 1) < 1e-12
+
+
+def test_a_sufficient_condition_with_a_harmonic_number_is_proved():
+    family = mc.MatrixCopula.from_density(r"1 + \theta\sum_{j=1}^p \cos(2\pi j(u-v))/j")
+    assert family.verify(family.sufficient_condition()).status == "proved"
+
+
+def test_a_failing_size_has_a_certificate():
+    certificate = mc.families.dirichlet("p", "1/2").verify().certificate
+    assert certificate["status"] == "refuted" and mc.recheck(certificate).status == "proved"
+
+
+def test_an_infinite_sum_is_named_as_the_cause():
+    with pytest.raises(mc.InputError, match="infinite sum"):
+        mc.MatrixCopula.from_density(r"1 + \sum_{j=1}^\infty 2^{-j}\cos(2\pi j(u-v))")
