@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -168,11 +169,20 @@ def stated_range(source: str, values: dict[str, str], functions: Sequence[str] =
     )
 
 
+def _listed(text: str) -> list[str]:
+    """A basis opens with 1, so "1, 1 - 2t" is a list."""
+    if not re.match(r"\s*1\s*,\s", text):
+        return [text]
+    depths = accumulate((c in "([{") - (c in ")]}") for c in text)
+    cuts = [k for k, depth in enumerate(depths) if not depth and text[k : k + 2] == ", "]
+    return [text[start + 1 : end] for start, end in pairwise([-1, *cuts, len(text)])]
+
+
 def read_basis(functions: list[str] | None, named: str | None) -> Basis:
     if bool(functions) == bool(named):
         raise InputError("give either the functions of a basis, or --named such as --named legendre:4")
     if not named:
-        return Basis(functions or [])
+        return Basis([part for text in functions or [] for part in _listed(text)])
     name, *sizes = re.split("[:,]", named)
     if name not in bases.__all__:
         raise InputError(f"there is no basis named {name!r}; choose from {', '.join(bases.__all__)}")

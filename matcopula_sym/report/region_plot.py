@@ -52,7 +52,8 @@ def region(model: Model, pair: Sequence[sp.Symbol] | None, given: Any) -> Any:
         )
         axes.margins(1 / 8)
     axes.grid(alpha=0.3)
-    axes.set(xlabel=label(pair[0]), ylabel=label(pair[1]), title="Admissible region")
+    title = "Projection of the admissible region" if len(model.parameters) > 2 else "Admissible region"
+    axes.set(xlabel=label(pair[0]), ylabel=label(pair[1]), title=title)
     return axes
 
 

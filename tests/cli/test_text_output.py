@@ -64,3 +64,15 @@ def test_an_interval_by_cases_of_extreme_values_reads_back():
     most = GreatestValue(sp.Lambda(t, sp.sin(c * t**2)))
     ends = [sp.Piecewise((way * sp.oo, sp.Eq(most, 0)), (way / most**2, True)) for way in (-1, 1)]
     assert isinstance(sp.sympify(sympy_text(sp.Interval(*ends))), sp.Interval)
+
+
+def test_a_basis_may_come_as_one_list(capsys):
+    assert main(["basis", "1, 1 - 2t, min(t, 1 - t) - 1/4", "--json"]) == 0
+    together = capsys.readouterr().out
+    assert main(["basis", "1", "1 - 2t", "min(t, 1 - t) - 1/4", "--json"]) == 0
+    assert together == capsys.readouterr().out
+
+
+def test_a_set_for_all_sizes_says_from_which_on(capsys):
+    main(["check", "--density", "1 - θ + θ sin(qπ(u-v))^2/(q sin(π(u-v))^2)"])
+    assert "admissible  theta in [-1/(q - 1), 1], given q >= 2" in capsys.readouterr().out

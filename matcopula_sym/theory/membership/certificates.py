@@ -163,7 +163,8 @@ def set_certificate(model: Model) -> dict[str, Any]:
         else:
             spans = [(-sp.oo, sp.oo)] if judge(membership(free)) else []
         if len(spans) > 1:
-            raise UndecidedError("the set has no certificate: it is not one interval")
+            unless = "without what is assumed, " * (domain != WHOLE_LINE)
+            raise UndecidedError(f"the set has no certificate: {unless}it is not one interval")
         body = set_proof(family, Stretch(*spans[0]) if spans else None, domain)
         return _written(formula, text, "set", "proved", body)
     except Rejected as error:
