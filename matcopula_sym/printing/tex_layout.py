@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_right
 from itertools import accumulate, pairwise
 
 from ..reading.symbols import GREEK, greek_name
@@ -32,6 +33,7 @@ _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 #: A line may begin with a factor only at a bracket or a command.
 _FACTOR_START = re.compile(r"\(|\\(?!(le|ge|ne|in|approx|cup|q?quad|text|times|cdot)\b|big/|\W)")
 _AWAITS_OPERAND = re.compile(r"([-+=<>/,(]|\\(cdot|times|le|ge|in|ne|approx|cup)|\\text\{[^}]*\})$")
+_COST_OF_LINE, _COST_OF_DEPTH = 1.5, 1.75
 _WIDTHS = {
     **dict.fromkeys(("+", "-", r"\times", r"\cdot"), 2.5),
     **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\in", r"\approx", r"\ne", r"\cup"), 2.8),
@@ -122,18 +124,21 @@ def lines_of(latex: str, most: float = LINE_WIDTH) -> list[str]:
     chunks = list(filter(None, chunks))
     ends = [0.0, *accumulate(map(width, chunks))]
     depths = [0, *accumulate(chunk.count("(") - chunk.count(")") for chunk in chunks)]
-    lines: list[str] = []
-    start = 0
-    while start < len(chunks) - 1 and ends[-1] - ends[start] > (room := most - 4 * bool(lines)):
-        costs = {
-            k: _cost_before(chunks[k]) + depths[k] + 3 * (1 - (ends[k] - ends[start]) / room) ** 2
-            for k in range(start + 1, len(chunks))
-            if ends[k] - ends[start] <= room
-        }
-        cut = min(costs, key=costs.__getitem__, default=start + 1)
-        lines.append("".join(chunks[start:cut]))
-        start = cut
-    return [text.strip() for text in (*lines, "".join(chunks[start:]))]
+    # For each chunk, the least cost of all lines from it on, and where its own line then ends.
+    best = {len(chunks): (0.0, len(chunks))}
+    for start in reversed(range(len(chunks))):
+        room = most - 4 * bool(start)
+        last = max(start + 1, bisect_right(ends, ends[start] + room) - 1)
+        options = [(0.0, last)] if last == len(chunks) else []
+        for k in range(start + 1, last + 1) if not options else ():
+            slack = 1 - min((ends[k] - ends[start]) / room, 1)
+            cost = _COST_OF_LINE + _cost_before(chunks[k]) + _COST_OF_DEPTH * depths[k] + 3 * slack**2
+            options.append((cost + best[k][0], k))
+        best[start] = min(options)
+    cuts = [0]
+    while cuts[-1] < len(chunks):
+        cuts.append(best[cuts[-1]][1])
+    return ["".join(chunks[start:end]).strip() for start, end in pairwise(cuts)] or [""]
 
 
 def _cost_before(chunk: str) -> float:

@@ -102,3 +102,7 @@ def test_any_factor_that_opens_a_line_shows_its_sign_in_cases_too():
     product = sp.Mul(*(sp.Max(0, mc.u - sp.Rational(1, k)) for k in range(2, 9)))
     assert r"\qquad {}\times \max" in mc.latex(product)
     assert r"\quad{}\times \max" in mc.latex(sp.Piecewise((product, mc.v < 1), (0, True)))
+
+
+def test_a_wide_last_factor_does_not_scatter_what_precedes_it():
+    assert mc.latex(mc.families.haar("p").density()).count(r"\qquad") == 1
