@@ -32,7 +32,7 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327", "`'^~\"vc"))
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 #: A line may begin with a factor only at a bracket or a command.
 _FACTOR_START = re.compile(r"\(|\\(?!(le|ge|ne|in|approx|cup|q?quad|text|times|cdot)\b|big/|\W)")
-_AWAITS_OPERAND = re.compile(r"([-+=<>/,(]|\\(cdot|times|le|ge|in|ne|approx|cup)|\\text\{[^}]*\})$")
+_AWAITS_OPERAND = re.compile(r"([-+=<>/,:(]|\\(cdot|times|le|ge|in|ne|approx|cup)|\\text\{[^}]*\})$")
 _COST_OF_LINE, _COST_OF_DEPTH = 1.5, 1.75
 _WIDTHS = {
     **dict.fromkeys(("+", "-", r"\times", r"\cdot"), 2.5),

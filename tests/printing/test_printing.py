@@ -106,3 +106,10 @@ def test_any_factor_that_opens_a_line_shows_its_sign_in_cases_too():
 
 def test_a_wide_last_factor_does_not_scatter_what_precedes_it():
     assert mc.latex(mc.families.haar("p").density()).count(r"\qquad") == 1
+
+
+def test_the_condition_of_a_set_is_not_taken_for_a_factor():
+    theta = sp.Symbol("theta", real=True)
+    base = sp.Interval(-sp.Add(*sp.symbols("a:g")), sp.Add(*sp.symbols("k:p")))
+    text = mc.latex(sp.ConditionSet(theta, theta**3 + theta < 1, base))
+    assert r"\qquad" in text and r"\times" not in text
