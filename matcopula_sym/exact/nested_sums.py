@@ -39,7 +39,7 @@ class NestedSum(sp.Sum):
             return self
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return None if (found := self.doit()) is self else found._eval_evalf(prec) if found.args else found
+        return None if (found := self.doit()) is self else found._evalf(prec)
 
 
 def with_nested_sums_marked(expr: sp.Basic) -> sp.Basic:

@@ -124,16 +124,19 @@ def lines_of(latex: str, most: float = LINE_WIDTH) -> list[str]:
     chunks = list(filter(None, chunks))
     ends = [0.0, *accumulate(map(width, chunks))]
     depths = [0, *accumulate(chunk.count("(") - chunk.count(")") for chunk in chunks)]
+    costs = [_COST_OF_LINE + _cost_before(x) + _COST_OF_DEPTH * depth for x, depth in zip(chunks, depths)]
     # For each chunk, the least cost of all lines from it on, and where its own line then ends.
     best = {len(chunks): (0.0, len(chunks))}
     for start in reversed(range(len(chunks))):
         room = most - 4 * bool(start)
         last = max(start + 1, bisect_right(ends, ends[start] + room) - 1)
-        options = [(0.0, last)] if last == len(chunks) else []
-        for k in range(start + 1, last + 1) if not options else ():
+        if last == len(chunks):
+            best[start] = 0.0, last
+            continue
+        options = []
+        for k in range(start + 1, last + 1):
             slack = 1 - min((ends[k] - ends[start]) / room, 1)
-            cost = _COST_OF_LINE + _cost_before(chunks[k]) + _COST_OF_DEPTH * depths[k] + 3 * slack**2
-            options.append((cost + best[k][0], k))
+            options.append((costs[k] + 3 * slack**2 + best[k][0], k))
         best[start] = min(options)
     cuts = [0]
     while cuts[-1] < len(chunks):

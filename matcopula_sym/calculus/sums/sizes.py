@@ -81,6 +81,11 @@ def with_facts(scope: Scope, condition: Boolean) -> Scope:
     return scope
 
 
+def always_holds(fact: Boolean, scope: Scope) -> bool:
+    """False only means "not shown"."""
+    return with_facts(scope, sp.Not(fact)).is_empty
+
+
 def with_plain_names(expr: sp.Basic, taken: Iterable[sp.Symbol]) -> sp.Basic:
     """The indices become j, k, …, outermost first, and the variables of integrals t, s, …"""
 

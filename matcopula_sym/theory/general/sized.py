@@ -15,6 +15,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ...calculus.sums.growth import limit_of
+from ...calculus.sums.sizes import always_holds
 from ...clock import attempt
 from ...errors import InputError, OutsideDomainError, UndecidedError
 from ...exact.conditions import conjunction, without_poles
@@ -147,7 +148,7 @@ class SizedFamily(GeneralFamily):
         return UndecidedError(f"no structure in the formula gives the admissible set at every size. {known}")
 
     def _require_sizes(self, condition: Boolean) -> None:
-        if not all(self._model.scope_where(~fact).is_empty for fact in sp.And.make_args(condition)):
+        if not all(always_holds(fact, self._model.scope) for fact in sp.And.make_args(condition)):
             require(self._model.shown(condition))
 
     def admissible_set(self, parameter: sp.Symbol | None) -> sp.Set:

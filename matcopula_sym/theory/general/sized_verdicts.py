@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from ...calculus.sums.inequalities import is_shown
 from ...calculus.sums.scopes import Scope
-from ...calculus.sums.sizes import with_facts
+from ...calculus.sums.sizes import always_holds
 from ...calculus.sums.terms import ONE, ZERO
 from ...clock import attempt, seconds_left
 from ...errors import TimeLimitError, UndecidedError
@@ -57,7 +57,7 @@ def every_size(model: SizedModel) -> str:
     text = "every whole " + " and ".join(f"{name} >= {least.get(name, 1)}" for name in model.sizes)
     onwards = Scope().given(*(n - least.get(name, 1) for name, n in model.counts.items()))
     facts = (model.inside(x) for x in sp.And.make_args(model.condition) if _is_on_sizes(x, model))
-    limiting = sp.And(*(x for x in facts if not _always_holds(x, onwards)))
+    limiting = sp.And(*(x for x in facts if not always_holds(x, onwards)))
     return text + f" with {readable(model.shown(limiting))}" * (limiting is not sp.true)
 
 
@@ -65,16 +65,11 @@ def _is_on_sizes(fact: Boolean, model: SizedModel) -> bool:
     return bool(fact.free_symbols <= set(model.sizes))
 
 
-def _always_holds(fact: Boolean, scope: Scope) -> bool:
-    """False only means "not shown"."""
-    return not isinstance(fact, sp.Or) and with_facts(scope, sp.Not(fact)).is_empty
-
-
 def with_defined_bounds(claim: Boolean, model: SizedModel) -> Boolean:
     """θ ≥ −1/(q − 1) says nothing of q = 1."""
     bounds = (x for x in sp.And.make_args(claim) if isinstance(x, sp.Rel) and not x.has(sp.Sum, sp.Product))
     poles = (x for bound in bounds for x in sp.And.make_args(without_poles(bound)) if _is_on_sizes(x, model))
-    return sp.And(claim, *(x for x in poles if not _always_holds(model.inside(x), model.scope)))
+    return sp.And(claim, *(x for x in poles if not always_holds(model.inside(x), model.scope)))
 
 
 def proving_minorant(model: SizedModel) -> Minorant | None:
